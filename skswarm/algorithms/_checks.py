@@ -1,0 +1,76 @@
+"""Rules for the settings of an algorithm."""
+
+import math
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from skswarm._suggest import did_you_mean
+
+
+class Rule(NamedTuple):
+    """What a setting may be, as a test and in words."""
+
+    accepts: Callable[[Any], bool]
+    wording: str
+    choices: tuple[str, ...] = ()
+
+    def enforce(self, name: str, value: Any) -> None:
+        if not self.accepts(value):
+            hint = did_you_mean(value, self.choices)
+            raise ValueError(f"{name} must be {self.wording}; got {value!r}.{hint}")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def whole_number(least: int) -> Rule:
+    return Rule(
+        lambda value: _is_number(value) and isinstance(value, Integral) and int(value) >= least,
+        f"an integer of at least {least}",
+    )
+
+
+def one_of(*options: str | None) -> Rule:
+    return Rule(
+        lambda value: isinstance(value, str | None) and value in options,
+        "one of " + ", ".join(map(repr, options)),
+        tuple(option for option in options if option is not None),
+    )
+
+
+def several(rule: Rule, count: int) -> Rule:
+    return Rule(
+        lambda value: (
+            isinstance(value, tuple | list)
+            and len(value) == count
+            and all(map(rule.accepts, value))
+        ),
+        f"a tuple of {count} values, each {rule.wording}",
+    )
+
+
+def schedule(rule: Rule) -> Rule:
+    """Accept a constant, or the (start, end) of a value that changes over the run."""
+    return Rule(
+        lambda value: rule.accepts(value) or several(rule, 2).accepts(value),
+        f"{rule.wording}, or a (start, end) pair of them",
+    )
+
+
+POSITIVE = Rule(lambda value: _is_number(value) and value > 0, "a positive number")
+NON_NEGATIVE = Rule(lambda value: _is_number(value) and value >= 0, "a non-negative number")
+FRACTION = Rule(lambda value: _is_number(value) and 0 <= value <= 1, "a number from 0 to 1")
+FLAG = Rule(lambda value: isinstance(value, bool | np.bool_), "True or False")
+ORIGIN = one_of("auto", "zero", "best")
+
+#: The settings of the ordinary velocity update, which most algorithms share.
+FLIGHT_RULES = {
+    "inertia": schedule(NON_NEGATIVE),
+    "c1": NON_NEGATIVE,
+    "c2": NON_NEGATIVE,
+    "max_velocity": POSITIVE,
+}
