@@ -35,7 +35,8 @@ class SwarmAlgorithm(BaseEstimator, ABC):
 
     #: What each setting may be once "auto" is replaced; n_particles needs no entry.
     _rules: ClassVar[dict[str, Rule]] = {}
-    #: What "auto" means as published, and where the tuner departs from that.
+    #: What "auto" means as published, and where the tuner departs from that: a value, or a
+    #: function of the swarm's size.
     _paper_settings: ClassVar[dict[str, Any]] = {}
     _tuner_settings: ClassVar[dict[str, Any]] = {}
     #: n_particles="auto" is factor * sqrt(max_evals), kept between these two sizes.
@@ -65,24 +66,29 @@ class SwarmAlgorithm(BaseEstimator, ABC):
         """
         whole_number(0).enforce("n_dims", n_dims)
         POSITIVE.enforce("max_evals", max_evals)
-        resolved = clone(self)
-        automatic = self._auto_settings(max_evals, tuning)
+        settings = self.get_params(deep=False)
         rules = {"n_particles": whole_number(self._min_size), **self._rules}
-        for name, value in self.get_params(deep=False).items():
+        automatic = {
+            "n_particles": self._auto_size(max_evals, tuning),
+            **self._paper_settings,
+            **(self._tuner_settings if tuning else {}),
+        }
+        chosen: dict[str, Any] = {}
+        # n_particles comes first, because other settings may be given as a function of it.
+        for name in filter(settings.__contains__, {**rules, **automatic}):
+            value = settings[name]
             if name in automatic and isinstance(value, str) and value == "auto":
-                resolved.set_params(**{name: automatic[name]})
+                value = automatic[name]
+                chosen[name] = value(settings["n_particles"]) if callable(value) else value
+                settings[name] = chosen[name]
             elif name in rules:
-                rule = rules[name]
-                if name in automatic and "auto" not in rule.choices:
-                    rule = rule._replace(wording=f"'auto' or {rule.wording}", choices=("auto",))
+                rule = rules[name].or_auto() if name in automatic else rules[name]
                 rule.enforce(f"{name} of {type(self).__name__}", value)
-        return resolved
+        return clone(self).set_params(**chosen)
 
-    def _auto_settings(self, max_evals: float, tuning: bool) -> dict[str, Any]:
+    def _auto_size(self, max_evals: float, tuning: bool) -> int:
         factor = self._tuner_size_factor if tuning else self._size_factor
-        size = min(max(round(factor * math.sqrt(max_evals)), self._min_size), self._paper_size)
-        departures = self._tuner_settings if tuning else {}
-        return {"n_particles": size, **self._paper_settings, **departures}
+        return min(max(round(factor * math.sqrt(max_evals)), self._min_size), self._paper_size)
 
     @abstractmethod
     def search(self, run: Run) -> Search:

@@ -17,6 +17,10 @@ class Rule(NamedTuple):
     wording: str
     choices: tuple[str, ...] = ()
 
+    def or_auto(self) -> "Rule":
+        """Return the rule worded for a setting that may also be "auto"."""
+        return Rule(self.accepts, f"'auto' or {self.wording}", ("auto", *self.choices))
+
     def enforce(self, name: str, value: Any) -> None:
         if not self.accepts(value):
             hint = did_you_mean(value, self.choices)
@@ -65,7 +69,7 @@ POSITIVE = Rule(lambda value: _is_number(value) and value > 0, "a positive numbe
 NON_NEGATIVE = Rule(lambda value: _is_number(value) and value >= 0, "a non-negative number")
 FRACTION = Rule(lambda value: _is_number(value) and 0 <= value <= 1, "a number from 0 to 1")
 FLAG = Rule(lambda value: isinstance(value, bool | np.bool_), "True or False")
-ORIGIN = one_of("auto", "zero", "best")
+ORIGIN = one_of("zero", "best")
 
 #: The settings of the ordinary velocity update, which most algorithms share.
 FLIGHT_RULES = {

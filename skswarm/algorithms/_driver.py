@@ -49,6 +49,9 @@ class AskTell:
     (2000, [1.0, 1.0])
     """
 
+    _waiting: np.ndarray  # the points of the current batch that have no value yet
+    _asked: np.ndarray | None  # those of them that were handed out
+
     def __init__(
         self,
         algorithm: str | SwarmAlgorithm,
@@ -153,7 +156,7 @@ class AskTell:
         self._opening = True
         # A batch that the budget cut is handed out in parts; the algorithm hears of it when whole.
         self._waiting = self._run.x0[:0]
-        self._asked: np.ndarray | None = None
+        self._asked = None
         self._told: list[np.ndarray] = []
 
     def _next_batch(self) -> np.ndarray:

@@ -2,11 +2,28 @@
 
 from skswarm._suggest import did_you_mean
 from skswarm.algorithms._base import SwarmAlgorithm
+from skswarm.algorithms._clpso import CLPSO
+from skswarm.algorithms._eopso import EOPSO
+from skswarm.algorithms._ifehpso import IFEHPSO
+from skswarm.algorithms._mml_pso import MMLPSO
+from skswarm.algorithms._mspso import MSPSO
+from skswarm.algorithms._mutation_pso import MutationPSO
+from skswarm.algorithms._nmp3pso import Nmp3PSO
+from skswarm.algorithms._opso import GOPSO, OPSO
 from skswarm.algorithms._pso import PSO
 
 #: The built-in algorithms, by name.
 ALGORITHMS: dict[str, type[SwarmAlgorithm]] = {
+    "mspso": MSPSO,
+    "eopso": EOPSO,
+    "mutation-pso": MutationPSO,
+    "ifehpso": IFEHPSO,
+    "mml-pso": MMLPSO,
     "pso": PSO,
+    "clpso": CLPSO,
+    "nmp3pso": Nmp3PSO,
+    "opso": OPSO,
+    "gopso": GOPSO,
 }
 
 
@@ -27,8 +44,8 @@ def get_algorithm(algorithm: str | SwarmAlgorithm) -> SwarmAlgorithm:
     Examples
     --------
     >>> from skswarm.algorithms import get_algorithm
-    >>> get_algorithm("PSO")
-    PSO()
+    >>> get_algorithm("MML_PSO")
+    MMLPSO()
     """
     if isinstance(algorithm, SwarmAlgorithm):
         return algorithm

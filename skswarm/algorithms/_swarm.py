@@ -8,6 +8,7 @@ from skswarm.algorithms._run import Run
 
 #: A constant, or the (start, end) of a value that changes over the run.
 Schedule = float | tuple[float, float]
+Shape = int | tuple[int, ...]
 
 # A particle that hits a wall stops there and turns back at half its speed, as in Standard PSO 2011.
 _REBOUND = -0.5
@@ -19,6 +20,11 @@ def scheduled(setting: Schedule, fraction: float) -> float:
         start, end = setting
         return start + (end - start) * fraction
     return setting
+
+
+def random_below(rng: np.random.Generator, ends: int | np.ndarray, shape: Shape) -> np.ndarray:
+    """Draw integers from 0 to `ends` - 1; several times faster than `rng.integers` for a few."""
+    return (rng.random(shape) * ends).astype(np.intp)
 
 
 class Swarm:
@@ -87,6 +93,16 @@ class Swarm:
     def clip(self, points: np.ndarray) -> np.ndarray:
         """Return one point per particle, brought into the box."""
         return np.minimum(np.maximum(points, self._lower), self._upper)
+
+    def keep(self, rows: np.ndarray) -> None:
+        """Replace the particles by those in `rows`, which may name one twice."""
+        self.positions, self.values = self.positions[rows], self.values[rows]
+        self.best_positions, self.best_values = self.best_positions[rows], self.best_values[rows]
+        self.velocities = self.velocities[rows]
+
+    def tournament(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """Return, pair by pair, the particle with the better personal best."""
+        return np.where(self.best_values[first] <= self.best_values[second], first, second)
 
     def record(self, values: np.ndarray) -> np.ndarray:
         """Take the values of the current positions; return which personal bests improved."""
