@@ -1,0 +1,1 @@
+"""The parts of ``compare_tuners.py``: tasks, tuners, cached runs and the report."""
