@@ -1,0 +1,175 @@
+"""The command line: ``skswarm bench`` and ``skswarm list``."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import textwrap
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from skswarm._suggest import did_you_mean
+from skswarm._version import __version__
+from skswarm.algorithms import ALGORITHMS
+from skswarm.benchmark import SUITES, SwarmBenchmark, get_suite
+from skswarm.benchmark._baselines import BASELINES
+from skswarm.benchmark._benchmark import TABLES
+from skswarm.benchmark._catalogue import CEC, CLASSICAL, ROTATED
+from skswarm.benchmark._cec_data import FOLDER_VARIABLE
+from skswarm.benchmark._tables import format_text
+
+_USAGE_ERROR = 2
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+
+class _Parser(argparse.ArgumentParser):
+    """Reports a mistake in one line, without the usage text."""
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(message)
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        options, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            hint = did_you_mean(unknown[0].partition("=")[0], self._option_string_actions)
+            self.error(f"unrecognized argument {unknown[0]!r}.{hint}")
+        return options, unknown
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line.
+
+    Parameters
+    ----------
+    argv : list of str, default=None
+        The arguments; by default those of this process.
+
+    Returns
+    -------
+    int
+        The exit status: 0, 2 for a mistake or 130 after Ctrl-C.
+    """
+    parser = _build_parser()
+    try:
+        options = parser.parse_args(argv)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: _complain("warning", message)
+            if options.command == "bench":
+                _bench(options)
+            else:
+                print(_catalogue() if options.command == "list" else parser.format_help())
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has gone, as after `| head`; keep Python's last flush from failing too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except (ValueError, OSError, MemoryError) as error:
+        _complain("error", error)
+        return _USAGE_ERROR
+    except KeyboardInterrupt:
+        _complain("interrupted", "with --out, the same command goes on from the finished runs.")
+        return _INTERRUPTED
+    return 0
+
+
+def _complain(kind: str, message: object) -> None:
+    print(f"skswarm: {kind}:", *str(message).split(), file=sys.stderr)
+
+
+def _count(text: str, least: int = 1) -> int:
+    digits = text.replace(",", "").replace("_", "")
+    if not digits.isdecimal() or int(digits) < least:
+        raise argparse.ArgumentTypeError(f"must be a whole number from {least} up; got {text!r}.")
+    return int(digits)
+
+
+def _names(words: list[str] | None) -> list[str]:
+    return " ".join(words or []).replace(",", " ").split()
+
+
+def _build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="skswarm", description="Benchmark particle swarm algorithms.")
+    parser.add_argument("--version", action="version", version=f"skswarm {__version__}")
+    commands = parser.add_subparsers(dest="command")
+    commands.add_parser("list", help="show the algorithms, suites and functions")
+    add = commands.add_parser(
+        "bench",
+        help="run a paper's experiment, or your choice of algorithms and functions",
+        description="Settings that you leave out are those of the suite's paper.",
+    ).add_argument
+    names: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
+    add("--suite", metavar="NAME", help=f"one of {', '.join(SUITES)}")
+    add("--algorithms", **names, help="default: the paper's, or pso")
+    add("--functions", **names, help="some of the suite's, or any without a suite")
+    add("--dim", type=_count, metavar="N", help="dimensions (30 without a suite)")
+    add("--runs", type=_count, metavar="N", help="runs per function (30 without a suite)")
+    add("--max-evals", type=_count, metavar="N", help="per run (10,000 x dim without a suite)")
+    add("--shift", action="store_true", help="move each minimum to a random point")
+    add("--jobs", type=int, default=-1, metavar="N", help="workers (default: all cores)")
+    add("--seed", type=lambda text: _count(text, 0), default=0, metavar="N", help="default: 0")
+    add("--out", type=Path, metavar="FOLDER", help="save runs and tables there; a rerun resumes")
+    add("--cec-data", metavar="FOLDER", help=f"the official CEC data (default: ${FOLDER_VARIABLE})")
+    return parser
+
+
+def _bench(options: argparse.Namespace) -> None:
+    functions: Any = _names(options.functions)
+    algorithms = _names(options.algorithms)
+    if options.suite is not None:
+        suite = get_suite(options.suite)
+        functions = suite.select(*functions) if functions else suite
+        algorithms = algorithms or list(suite.algorithms)
+    elif not functions:
+        raise ValueError("give --suite or --functions; `skswarm list` shows the names.")
+    elif functions[0] in SUITES:
+        raise ValueError(f"{functions[0]} is a suite; write --suite {functions[0]}.")
+    out = options.out and options.out.expanduser()
+    bench = SwarmBenchmark(
+        algorithms or "pso",
+        functions,
+        dim=options.dim,
+        max_evals=options.max_evals,
+        n_runs=options.runs,
+        shift=options.shift,
+        n_jobs=options.jobs,
+        random_state=options.seed,
+        checkpoint=out and out / "runs",
+        cec_data=options.cec_data,
+        verbose=sys.stderr.isatty(),
+    ).fit()
+    if out:
+        for table in TABLES:
+            bench.to_csv(out / f"{table}.csv", table=table)
+        bench.to_json(out / "results.json")
+        bench.to_markdown(out / "results.md")
+    print(bench.summary())
+
+
+def _catalogue() -> str:
+    suites: list[list[Any]] = [["suite", "functions", "dim", "evaluations", "runs", "algorithms"]]
+    for suite in map(get_suite, SUITES):
+        ablations = f" (ablations: {', '.join(suite.ablations)})" if suite.ablations else ""
+        settings = [len(suite.functions), suite.dim, suite.max_evals, suite.n_runs]
+        suites.append([suite.name, *settings, ", ".join(suite.algorithms) + ablations])
+    functions = [
+        ["function", "box", "description"],
+        *([name, f"[{-f.radius:g}, {f.radius:g}]", ""] for name, f in CLASSICAL.items()),
+        *([name, "[{:.3g}, {:.3g}]".format(*f.box), f.title] for name, f in CEC.items()),
+    ]
+    algorithms = f"Algorithms: {', '.join(ALGORITHMS)}. Baselines: {', '.join(BASELINES)}."
+    return "\n\n".join(
+        [
+            textwrap.fill(algorithms, 100, break_on_hyphens=False),
+            format_text(suites),
+            format_text(functions),
+            f"Any function but CEC's takes the prefix {ROTATED}, as in {ROTATED}ackley.",
+        ]
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,17 @@
+"""Benchmark mode: the papers' test functions and experiments, and a runner that compares."""
+
+from skswarm.benchmark._benchmark import SwarmBenchmark
+from skswarm.benchmark._catalogue import FUNCTIONS, get_function
+from skswarm.benchmark._function import BenchmarkFunction
+from skswarm.benchmark._papers import SUITES, get_suite
+from skswarm.benchmark._suite import Suite
+
+__all__ = [
+    "FUNCTIONS",
+    "SUITES",
+    "BenchmarkFunction",
+    "Suite",
+    "SwarmBenchmark",
+    "get_function",
+    "get_suite",
+]
