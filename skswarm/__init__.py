@@ -1,5 +1,32 @@
 """Particle swarm hyperparameter search for scikit-learn."""
 
+from skswarm._minimize import minimize
 from skswarm._version import __version__
+from skswarm.search._estimator import SwarmSearchCV
+from skswarm.search._progress import SearchProgress
+from skswarm.search._variants import (
+    EOPSOSearchCV,
+    IFEHPSOSearchCV,
+    MMLPSOSearchCV,
+    MSPSOSearchCV,
+    MutationPSOSearchCV,
+)
+from skswarm.search.journal._format import JournalError
+from skswarm.search.journal._read import read_journal
+from skswarm.space import Categorical, Integer, Real
 
-__all__ = ["__version__"]
+__all__ = [
+    "Categorical",
+    "EOPSOSearchCV",
+    "IFEHPSOSearchCV",
+    "Integer",
+    "JournalError",
+    "MMLPSOSearchCV",
+    "MSPSOSearchCV",
+    "MutationPSOSearchCV",
+    "Real",
+    "SearchProgress",
+    "SwarmSearchCV",
+    "__version__",
+    "read_journal",
+]
