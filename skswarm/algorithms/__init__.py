@@ -4,6 +4,7 @@ from skswarm.algorithms._base import SwarmAlgorithm
 from skswarm.algorithms._clpso import CLPSO
 from skswarm.algorithms._driver import AskTell
 from skswarm.algorithms._eopso import EOPSO
+from skswarm.algorithms._guided import GuidedPSO
 from skswarm.algorithms._ifehpso import IFEHPSO
 from skswarm.algorithms._mml_pso import MMLPSO
 from skswarm.algorithms._mspso import MSPSO
@@ -25,6 +26,7 @@ __all__ = [
     "OPSO",
     "PSO",
     "AskTell",
+    "GuidedPSO",
     "MutationPSO",
     "Nmp3PSO",
     "Run",

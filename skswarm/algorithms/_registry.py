@@ -4,6 +4,7 @@ from skswarm._suggest import did_you_mean
 from skswarm.algorithms._base import SwarmAlgorithm
 from skswarm.algorithms._clpso import CLPSO
 from skswarm.algorithms._eopso import EOPSO
+from skswarm.algorithms._guided import GuidedPSO
 from skswarm.algorithms._ifehpso import IFEHPSO
 from skswarm.algorithms._mml_pso import MMLPSO
 from skswarm.algorithms._mspso import MSPSO
@@ -14,6 +15,7 @@ from skswarm.algorithms._pso import PSO
 
 #: The built-in algorithms, by name.
 ALGORITHMS: dict[str, type[SwarmAlgorithm]] = {
+    "guided": GuidedPSO,
     "mspso": MSPSO,
     "eopso": EOPSO,
     "mutation-pso": MutationPSO,
