@@ -1,0 +1,1 @@
+"""The hyperparameter search. Its public names are exported by `skswarm` itself."""

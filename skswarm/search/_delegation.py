@@ -1,0 +1,158 @@
+"""How a fitted search stands in for its best estimator."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable
+from typing import Any
+
+from sklearn.base import BaseEstimator, MetaEstimatorMixin
+from sklearn.metrics import check_scoring
+from sklearn.utils import Tags, get_tags
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_is_fitted
+
+from skswarm.search._data import routing_enabled
+
+
+def _require_refit(search: Any, name: str) -> None:
+    if not search.refit:
+        raise AttributeError(
+            f"This {type(search).__name__} instance was initialized with `refit=False`. {name} is "
+            "available only after refitting on the best parameters: set refit=True, or fit an "
+            "estimator with best_params_ yourself."
+        )
+
+
+def _forward(name: str) -> Any:
+    """Make a method that calls its namesake on the best estimator, and exists if that does."""
+
+    def is_available(search: Any) -> bool:
+        _require_refit(search, name)
+        getattr(getattr(search, "best_estimator_", search.estimator), name)
+        return True
+
+    def method(self: BestEstimatorProxy, X: Any) -> Any:
+        call: Callable[[Any], Any] = getattr(self._refitted(), name)
+        return call(X)
+
+    method.__name__ = method.__qualname__ = name
+    method.__doc__ = f"""Call ``{name}`` on the best estimator. Needs `refit`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Whatever the estimator takes.
+
+        Returns
+        -------
+        array-like
+            Whatever the estimator returns.
+        """
+    return available_if(is_available)(method)
+
+
+class BestEstimatorProxy(MetaEstimatorMixin, BaseEstimator):
+    estimator: Any
+    scoring: Any
+    refit: Any
+    cv: Any
+    best_estimator_: Any
+    scorer_: Any
+    _deciding_metric: str
+
+    predict = _forward("predict")
+    predict_proba = _forward("predict_proba")
+    predict_log_proba = _forward("predict_log_proba")
+    decision_function = _forward("decision_function")
+    score_samples = _forward("score_samples")
+    transform = _forward("transform")
+    inverse_transform = _forward("inverse_transform")
+
+    def _refitted(self) -> Any:
+        check_is_fitted(self, "best_estimator_")
+        return self.best_estimator_
+
+    def score(self, X: Any, y: Any = None, **params: Any) -> float:
+        """Score the best estimator with the metric that chose it. Needs `refit`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Whatever the estimator takes.
+        y : array-like of shape (n_samples,) or (n_samples, n_outputs), default=None
+            The target.
+        **params : dict
+            Metadata for the scorer. Needs metadata routing to be enabled.
+
+        Returns
+        -------
+        float
+            Higher is better.
+        """
+        _require_refit(self, "score")
+        model, scorer = self._refitted(), self.scorer_
+        if routing_enabled():
+            params = dict(process_routing(self, "score", **params).scorer.score)
+        elif params:
+            raise ValueError(
+                f"Passing {sorted(params)} to score is only supported if "
+                "enable_metadata_routing=True; see sklearn.set_config."
+            )
+        if isinstance(scorer, dict):
+            scorer = check_scoring(model, {self._deciding_metric: scorer[self._deciding_metric]})
+        score = scorer(model, X, y, **params)
+        return score[self._deciding_metric] if isinstance(score, dict) else score
+
+    @property
+    def classes_(self) -> Any:
+        """The best estimator's class labels."""
+        _require_refit(self, "classes_")
+        return self._refitted().classes_
+
+    @property
+    def n_features_in_(self) -> int:
+        """The number of features that the best estimator saw."""
+        return self._refitted().n_features_in_
+
+    @property
+    def feature_names_in_(self) -> Any:
+        """The names of the features that the best estimator saw."""
+        return self._refitted().feature_names_in_
+
+    def __sklearn_tags__(self) -> Tags:
+        tags, inner = super().__sklearn_tags__(), get_tags(self.estimator)
+        for name in ("estimator_type", "classifier_tags", "regressor_tags", "array_api_support"):
+            setattr(tags, name, copy.deepcopy(getattr(inner, name)))
+        tags.input_tags.pairwise = inner.input_tags.pairwise
+        tags.input_tags.sparse = inner.input_tags.sparse
+        return tags
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Say which of estimator, scorer and splitter gets which metadata.
+
+        Returns
+        -------
+        sklearn.utils.metadata_routing.MetadataRouter
+            The routes.
+        """
+
+        def calls(*pairs: tuple[str, str]) -> MethodMapping:
+            mapping = MethodMapping()
+            for caller, callee in pairs:
+                mapping.add(caller=caller, callee=callee)
+            return mapping
+
+        scorer = check_scoring(self.estimator, self.scoring)
+        return (
+            MetadataRouter(owner=type(self).__name__)
+            .add(estimator=self.estimator, method_mapping=calls(("fit", "fit")))
+            .add(scorer=scorer, method_mapping=calls(("fit", "score"), ("score", "score")))
+            .add(splitter=_routable(self.cv), method_mapping=calls(("fit", "split")))
+        )
+
+
+def _routable(cv: Any) -> Any:
+    # A router deep-copies what it is given, which a generator of folds does not survive.
+    return cv if hasattr(cv, "split") else None

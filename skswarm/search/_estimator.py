@@ -1,0 +1,295 @@
+"""The search estimator."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from skswarm.algorithms import SwarmAlgorithm
+from skswarm.search._arguments import check_arguments, choose_algorithm
+from skswarm.search._delegation import BestEstimatorProxy
+from skswarm.search._failures import report_failures
+from skswarm.search._job import configure, fit_model
+from skswarm.search._progress import SearchProgress
+from skswarm.search._records import StopReason
+from skswarm.search._results import build_results
+from skswarm.search._session import Session
+from skswarm.search._sklearn_callbacks import CallbackSupportMixin, CallbackTree, with_callbacks
+
+_Search = TypeVar("_Search", bound="SwarmSearchCV")
+_Callback = Callable[[SearchProgress], Any]
+
+
+class SwarmSearchCV(CallbackSupportMixin, BestEstimatorProxy):
+    """Hyperparameter search by a particle swarm; a drop-in for ``RandomizedSearchCV``.
+
+    Parameters
+    ----------
+    estimator : estimator object
+        The model or pipeline to tune. It is cloned, never fitted.
+    param_distributions : dict or list of dicts
+        Parameter names, each with a :class:`Real` or :class:`Integer` range, a SciPy
+        distribution or a list of choices. A list of dicts gives alternative subspaces.
+    algorithm : str or SwarmAlgorithm, default="auto"
+        A name in :data:`skswarm.algorithms.ALGORITHMS`, or an algorithm object. ``"auto"`` is
+        ``"guided"``.
+    n_iter : int, default=50
+        The budget: at most ``n_iter * n_splits_`` fits, the refit aside. With racing, that pays
+        for more than `n_iter` candidates.
+    scoring : str, callable, list, tuple or dict, default=None
+        One metric or several, as in scikit-learn. None uses the estimator's ``score``.
+    n_jobs : int, default=None
+        Number of workers on joblib's active back end; -1 is one per core. It never changes the
+        result.
+    refit : bool, str or callable, default=True
+        Whether to fit the best candidate on all the data. With several metrics, the name of the
+        one that decides. A callable gets ``cv_results_`` and returns the index of a complete row.
+    cv : int, splitter or iterable, default=None
+        The folds, as in scikit-learn. They are drawn once per `fit`.
+    verbose : int, default=0
+        1 shows a progress bar, and 2 adds a line per candidate, both on standard error.
+    pre_dispatch : int or str, default="2*n_jobs"
+        Most fits handed to the workers at one time. Lower it below `n_jobs` to save memory.
+    random_state : int, RandomState or Generator, default=None
+        Seed of the swarm. It does not seed the estimator or the splitter.
+    error_score : "raise" or float, default=np.nan
+        The score recorded for a fit that fails. Its candidate ranks last whatever the number.
+        ``"raise"`` ends the search at the first error, timeout or crash.
+    return_train_score : bool, default=False
+        Whether ``cv_results_`` includes scores on the training folds.
+    objective : str, default=None
+        The metric that steers the swarm when `scoring` has several. By default the one that
+        `refit` names, or else the first.
+    initial_params : list of dicts, default=None
+        Candidates to try first, on every fold. A missing key takes the estimator's own value, so
+        ``[{}]`` tries the estimator as it is.
+    racing : "auto" or bool, default="auto"
+        Stop a candidate once its folds so far show that it cannot win. ``"auto"`` races unless
+        there are several metrics, a callable `refit`, fewer than three splits, or no more
+        candidates than `n_iter`.
+    max_time : float, default=None
+        Seconds after which the search stops, once it has a complete candidate. The refit comes
+        on top.
+    patience : int, default=None
+        Stop after this many candidates in a row without a better score.
+    fit_timeout : float, default=None
+        Seconds after which one fit, scoring included, is killed and its candidate marked
+        ``"timeout"``. Needs joblib's default back end, and uses a process even at ``n_jobs=1``.
+    checkpoint : str or path-like, default=None
+        A folder for the journal of finished fits. Calling `fit` again resumes from it.
+    cache_steps : "auto" or bool, default="auto"
+        Fit the leading steps of a ``Pipeline`` that the search leaves alone once per fold. True
+        is an error where there are none.
+    callback : callable or list of callables, default=None
+        Called with a :class:`SearchProgress` after each candidate. A true result stops the search.
+
+    Attributes
+    ----------
+    cv_results_ : dict of columns
+        One row per candidate, in the order proposed. It has scikit-learn's keys, plus
+        ``iteration``, ``n_splits_scored``, ``error`` and ``status``: ``"complete"``,
+        ``"stopped"``, ``"failed"``, ``"timeout"`` or ``"crashed"``. A stopped row has NaN for the
+        splits it did not run, and an estimate as its mean test score.
+    best_estimator_ : estimator
+        The best candidate, fitted on all the data. Needs `refit`.
+    best_score_ : float
+        Its mean score over all folds. Absent if `refit` is a callable.
+    best_params_ : dict
+        Its parameters. With several metrics, needs `refit` or `objective`.
+    best_index_ : int
+        Its row in ``cv_results_``.
+    scorer_ : callable or dict
+        The scorer, or one per metric.
+    n_splits_ : int
+        Number of folds.
+    n_fits_ : int
+        Number of fits behind ``cv_results_``, those read from a checkpoint included.
+    refit_time_ : float
+        Seconds that the refit took.
+    multimetric_ : bool
+        Whether `scoring` gave several metrics.
+    algorithm_ : SwarmAlgorithm
+        The algorithm, with its ``"auto"`` settings resolved.
+    stop_reason_ : str
+        ``"n_iter"``, ``"max_time"``, ``"patience"``, ``"callback"``, ``"exhausted"`` (every
+        candidate was tried) or ``"interrupted"`` (`fit` raised).
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from sklearn.svm import SVC
+    >>> from skswarm import Real, SwarmSearchCV
+    >>> space = {"C": Real(1e-2, 1e2, log=True), "kernel": ["rbf", "linear"]}
+    >>> search = SwarmSearchCV(SVC(), space, n_iter=10, random_state=0)
+    >>> search = search.fit(*load_iris(return_X_y=True))
+    >>> bool(search.best_score_ > 0.95), search.n_fits_ <= 50
+    (True, True)
+    """
+
+    _automatic_algorithm: ClassVar[str] = "guided"
+
+    def __init__(
+        self,
+        estimator: Any,
+        param_distributions: Mapping[str, Any] | Sequence[Mapping[str, Any]],
+        *,
+        algorithm: str | SwarmAlgorithm = "auto",
+        n_iter: int = 50,
+        scoring: Any = None,
+        n_jobs: int | None = None,
+        refit: bool | str | Callable[[dict[str, Any]], int] = True,
+        cv: Any = None,
+        verbose: int = 0,
+        pre_dispatch: int | str = "2*n_jobs",
+        random_state: int | np.random.RandomState | np.random.Generator | None = None,
+        error_score: float | str = np.nan,
+        return_train_score: bool = False,
+        objective: str | None = None,
+        initial_params: Sequence[Mapping[str, Any]] | None = None,
+        racing: bool | str = "auto",
+        max_time: float | None = None,
+        patience: int | None = None,
+        fit_timeout: float | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        cache_steps: bool | str = "auto",
+        callback: _Callback | Sequence[_Callback] | None = None,
+    ) -> None:
+        self.estimator = estimator
+        self.param_distributions = param_distributions
+        self.algorithm = algorithm
+        self.n_iter = n_iter
+        self.scoring = scoring
+        self.n_jobs = n_jobs
+        self.refit = refit
+        self.cv = cv
+        self.verbose = verbose
+        self.pre_dispatch = pre_dispatch
+        self.random_state = random_state
+        self.error_score = error_score
+        self.return_train_score = return_train_score
+        self.objective = objective
+        self.initial_params = initial_params
+        self.racing = racing
+        self.max_time = max_time
+        self.patience = patience
+        self.fit_timeout = fit_timeout
+        self.checkpoint = checkpoint
+        self.cache_steps = cache_steps
+        self.callback = callback
+
+    def set_params(self: _Search, **params: Any) -> _Search:
+        """Set parameters. ``algorithm__...`` also works while `algorithm` is a name.
+
+        Parameters
+        ----------
+        **params : dict
+            Parameter names and values.
+
+        Returns
+        -------
+        SwarmSearchCV
+            This search.
+        """
+        algorithm = params.get("algorithm", self.algorithm)
+        if isinstance(algorithm, str) and any(name.startswith("algorithm__") for name in params):
+            params["algorithm"] = choose_algorithm(algorithm, self._automatic_algorithm)
+        return super().set_params(**params)
+
+    @with_callbacks
+    def fit(self: _Search, X: Any, y: Any = None, **params: Any) -> _Search:
+        """Search, then refit the best candidate.
+
+        If this raises midway, Ctrl-C included, the attributes still describe the finished work.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Whatever the estimator takes.
+        y : array-like of shape (n_samples,) or (n_samples, n_outputs), default=None
+            The target.
+        **params : dict
+            Metadata for the estimator, the scorer and the splitter, such as ``sample_weight``
+            and ``groups``. Values with one entry per row are split along with `X`.
+
+        Returns
+        -------
+        SwarmSearchCV
+            This search.
+        """
+        check_arguments(self)
+        session = Session(self, self._automatic_algorithm, X, y, params)
+        tree = CallbackTree(self, X, y)
+        with tree.fitting():
+            try:
+                with tree.searching(session.max_fits):
+                    reason = session.run(tree)
+            finally:
+                if session.started:
+                    self._publish(session)
+            if self.refit and hasattr(self, "best_index_"):
+                self._refit(session, tree)
+            self.stop_reason_: StopReason = reason
+            report_failures(session.rows)
+        return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "cv_results_") and "complete" in self.cv_results_["status"]
+
+    def _publish(self, session: Session) -> None:
+        """Replace the fitted attributes. The search counts as interrupted until `fit` ends."""
+        for name in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, name)
+        objective, rows = session.objective, session.rows
+        self.stop_reason_ = "interrupted"
+        self.algorithm_ = session.algorithm
+        self.scorer_ = session.scoring.by_metric or session.scoring.scorer
+        self.multimetric_ = objective.multimetric
+        self.n_splits_ = session.n_splits
+        self.n_fits_ = sum(len(row.outcomes) for row in rows)
+        self._deciding_metric = objective.deciding
+        self.cv_results_ = build_results(
+            rows,
+            session.n_splits,
+            objective,
+            error_score=np.nan if isinstance(self.error_score, str) else self.error_score,
+            train_scores=self.return_train_score,
+        )
+        if objective.names_a_winner and any(row.status == "complete" for row in rows):
+            self._crown(int(self.cv_results_[f"rank_test_{objective.deciding}"].argmin()))
+            if not callable(self.refit):
+                self.best_score_ = self.cv_results_[f"mean_test_{objective.deciding}"][
+                    self.best_index_
+                ]
+
+    def _crown(self, index: int) -> None:
+        self.best_index_ = index
+        self.best_params_ = self.cv_results_["params"][index]
+
+    def _refit(self, session: Session, tree: CallbackTree) -> None:
+        if callable(self.refit):
+            self._crown(_checked_choice(self.refit(self.cv_results_), self.cv_results_["status"]))
+        model, data = configure(self.estimator, self.best_params_), session.data
+        started = time.perf_counter()
+        with tree.refitting(model):
+            fit_model(model, data.X, data.y, data.fit_params)
+        self.best_estimator_ = model
+        self.refit_time_ = time.perf_counter() - started
+
+
+def _checked_choice(index: Any, status: Sequence[str]) -> int:
+    if not isinstance(index, numbers.Integral):
+        raise TypeError(f"best_index_ returned is not an integer: refit gave {index!r}.")
+    row = int(index)
+    if not 0 <= row < len(status):
+        raise IndexError(f"best_index_ index out of range: refit gave {row}.")
+    if status[row] != "complete":
+        raise ValueError(
+            f"refit chose row {row}, whose status is {status[row]!r}. Make it choose among the "
+            "rows where cv_results_['status'] is 'complete'."
+        )
+    return row

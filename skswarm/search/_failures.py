@@ -1,0 +1,64 @@
+"""Telling the user about candidates that failed."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+
+from sklearn.exceptions import FitFailedWarning
+
+from skswarm.search._records import Candidate
+
+_CAUSES_SHOWN = 3
+_LAST_FRAME = re.compile(r".*^  File [^\n]*\n(?:    [^\n]*\n)*", re.DOTALL | re.MULTILINE)
+
+
+class AllFitsFailedError(ValueError, TypeError):
+    """Both, because scikit-learn reports bad data as either and callers catch the one they know."""
+
+
+def describe_failure(candidate: Candidate) -> str | None:
+    """Return the exception that a candidate met, without its traceback."""
+    if details := _first_error(candidate):
+        return _LAST_FRAME.sub("", details, count=1).strip()
+    return "The score is NaN or infinite." if candidate.status == "failed" else None
+
+
+def report_failures(rows: Sequence[Candidate]) -> None:
+    """Warn once if some candidates failed; raise if none is complete."""
+    causes = {row: cause for row in rows if (cause := describe_failure(row))}
+    if not any(row.status == "complete" for row in rows):
+        n_fits = sum(len(row.outcomes) for row in rows)
+        raise AllFitsFailedError(
+            f"All the {n_fits} fits failed or left their candidate incomplete, so there is no "
+            "best one. Set error_score='raise' to stop at the first error.\n" + _summary(causes)
+        )
+    if causes:
+        warnings.warn(
+            f"{len(causes)} of {len(rows)} candidates failed or could not be scored; see 'status' "
+            "and 'error' in cv_results_. Set error_score='raise' to stop at the first error.\n"
+            + _summary(causes),
+            FitFailedWarning,
+            stacklevel=4,
+        )
+
+
+def _first_error(candidate: Candidate) -> str:
+    outcomes = sorted(candidate.outcomes.values(), key=lambda outcome: not outcome.lost_worker)
+    return next((outcome.error for outcome in outcomes if outcome.error), "")
+
+
+def _summary(causes: dict[Candidate, str]) -> str:
+    # Messages that differ only in the value they quote are one cause.
+    kinds = {row: re.sub(r"-?\d[\d.e+-]*", "#", cause) for row, cause in causes.items()}
+    counts = Counter(kinds.values())
+    sections = []
+    for kind, count in counts.most_common(_CAUSES_SHOWN):
+        example = next(row for row in causes if kinds[row] == kind)
+        details = _first_error(example) or causes[example]
+        sections.append(f"\n{count} like {example.params}:\n{details.strip()}")
+    if len(counts) > _CAUSES_SHOWN:
+        sections.append(f"\nAnd {len(counts) - _CAUSES_SHOWN} other causes.")
+    return "\n".join(sections)

@@ -1,0 +1,97 @@
+"""The unit of work, one candidate on one fold, and the records of what came of it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from skswarm.space._space import Key, Params
+
+# One number, or one per metric; None where a fit or a scorer raised.
+Scores = float | dict[str, float | None] | None
+FitId = tuple[Key, int]
+Status = Literal["running", "complete", "stopped", "failed", "timeout", "crashed"]
+StopReason = Literal["n_iter", "max_time", "patience", "callback", "exhausted", "interrupted"]
+
+
+def pick(scores: Scores, metric: str) -> float | None:
+    return scores.get(metric) if isinstance(scores, dict) else scores
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    key: Key
+    params: Params
+    fold: int
+    row: int
+    iteration: int
+
+    @property
+    def id(self) -> FitId:
+        return self.key, self.fold
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    status: Literal["ok", "failed", "timeout", "crashed"]
+    test: Scores = None
+    train: Scores = None
+    fit_time: float = 0.0
+    score_time: float = 0.0
+    error: str = ""
+
+    @property
+    def lost_worker(self) -> bool:
+        return self.status in ("timeout", "crashed")
+
+
+@dataclass(slots=True, eq=False)
+class Candidate:
+    key: Key
+    params: Params
+    row: int
+    iteration: int
+    outcomes: dict[int, Outcome] = field(default_factory=dict)
+    status: Status = "running"
+    # The mean over all folds if complete, an estimate of it if stopped.
+    score: float = math.nan
+
+
+class Ledger:
+    """Every candidate of a search, in the order proposed."""
+
+    def __init__(self, n_splits: int) -> None:
+        self.n_splits = n_splits
+        self.candidates: dict[Key, Candidate] = {}
+        self.best: Candidate | None = None
+        self.n_fits = 0
+        self.n_finished = 0
+
+    def add(self, key: Key, params: Params, iteration: int) -> Candidate:
+        candidate = Candidate(key, params, len(self.candidates), iteration)
+        self.candidates[key] = candidate
+        return candidate
+
+    def record(self, candidate: Candidate, fold: int, outcome: Outcome) -> None:
+        candidate.outcomes[fold] = outcome
+        self.n_fits += 1
+
+    def inherit(self, fits: Iterable[tuple[Task, Outcome]]) -> None:
+        for task, outcome in fits:
+            known = self.candidates.get(task.key)
+            self.record(
+                known or self.add(task.key, task.params, task.iteration), task.fold, outcome
+            )
+
+    def finish(self, candidate: Candidate, status: Status, score: float) -> None:
+        if status == "complete" and (
+            self.best is None or (score, -candidate.row) > (self.best.score, -self.best.row)
+        ):
+            self.best = candidate
+        candidate.score, candidate.status = score, status
+        self.n_finished += 1
+
+    def rows(self) -> list[Candidate]:
+        return [candidate for candidate in self.candidates.values() if candidate.outcomes]

@@ -1,0 +1,75 @@
+"""scikit-learn's `set_callbacks` protocol (1.9 and later), kept here as it is experimental.
+
+The task tree is fit > search > one task per fit, then fit > refit. Hooks run in the calling
+process, when a fit's outcome is read. Callbacks propagate into the refit only.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from skswarm.search._judge import Judge
+from skswarm.search._records import Candidate
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _unchanged(method: _Method) -> _Method:
+    return method
+
+
+if TYPE_CHECKING:
+    with_callbacks = _unchanged
+
+    class CallbackSupportMixin: ...
+
+else:
+    try:
+        from sklearn.callback import CallbackSupportMixin, with_callbacks
+    except ImportError:
+        with_callbacks = _unchanged
+
+        class CallbackSupportMixin:
+            """Adds nothing before scikit-learn 1.9."""
+
+
+class CallbackTree:
+    def __init__(self, search: Any, X: Any, y: Any) -> None:
+        self._arguments = {"estimator": search, "X": X, "y": y}
+        begin = getattr(search, "_init_callback_context", None)
+        self._root = begin(max_subtasks=1 + bool(search.refit)) if begin else None
+        self._search: Any = None
+
+    @contextlib.contextmanager
+    def _task(self, context: Any) -> Iterator[None]:
+        if context is not None:
+            context.call_on_fit_task_begin(**self._arguments)
+        yield
+        if context is not None:
+            context.call_on_fit_task_end(**self._arguments)
+
+    def fitting(self) -> contextlib.AbstractContextManager[None]:
+        return self._task(self._root)
+
+    def searching(self, max_fits: int) -> contextlib.AbstractContextManager[None]:
+        if self._root is not None:
+            self._search = self._root.subcontext(task_name="search", max_subtasks=max_fits)
+        return self._task(self._search)
+
+    def after_fit(self, judge: Judge, finished: Candidate | None) -> bool:  # noqa: ARG002
+        if self._search is None:
+            return False
+        task = self._search.subcontext(task_name="candidate-split-evaluation")
+        task.call_on_fit_task_begin(**self._arguments)
+        return bool(task.call_on_fit_task_end(**self._arguments))
+
+    @contextlib.contextmanager
+    def refitting(self, model: Any) -> Iterator[None]:
+        if self._root is None:
+            yield
+            return
+        task = self._root.subcontext(task_name="refit-with-best-params")
+        with task.propagate_callback_context(model), self._task(task):
+            yield

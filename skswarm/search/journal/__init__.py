@@ -1,0 +1,1 @@
+"""Checkpoints: an append-only journal of fits, and resuming from it."""

@@ -1,0 +1,1 @@
+"""Running fits wherever joblib's active back end says."""

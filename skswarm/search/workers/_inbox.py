@@ -1,0 +1,50 @@
+"""Where workers leave outcomes for the search loop."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+
+from skswarm.search._records import FitId, Outcome, Task
+from skswarm.space._space import Key
+
+# Lock waits ignore Ctrl-C on some platforms, so none lasts longer than this many seconds.
+_LONGEST_WAIT = 0.2
+
+
+class Inbox:
+    def __init__(
+        self, stored: dict[FitId, Outcome], on_outcome: Callable[[Task, Outcome], None] | None
+    ) -> None:
+        self.outcomes = dict(stored)
+        self._on_outcome = on_outcome
+        self._lost: set[Key] = set()
+        self._error: BaseException | None = None
+        self._changed = threading.Condition()
+
+    def wants(self, task: Task) -> bool:
+        """Tell whether a fit is still worth starting."""
+        return task.key not in self._lost and self._error is None
+
+    def deliver(self, task: Task, outcome: Outcome) -> None:
+        with self._changed:
+            if self._on_outcome:
+                self._on_outcome(task, outcome)
+            if outcome.lost_worker:
+                self._lost.add(task.key)
+            self.outcomes[task.id] = outcome
+            self._changed.notify()
+
+    def fail(self, error: BaseException) -> None:
+        with self._changed:
+            self._error = self._error or error
+            self._changed.notify()
+
+    def wait_for(self, task: Task, timeout: float) -> None:
+        """Return when the outcome is in, or sooner. Raise what a worker raised."""
+        with self._changed:
+            self._changed.wait_for(
+                lambda: task.id in self.outcomes or self._error, min(timeout, _LONGEST_WAIT)
+            )
+            if self._error and task.id not in self.outcomes:
+                raise self._error
