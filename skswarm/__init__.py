@@ -28,5 +28,6 @@ __all__ = [
     "SearchProgress",
     "SwarmSearchCV",
     "__version__",
+    "minimize",
     "read_journal",
 ]
