@@ -81,7 +81,7 @@ def minimize(
     n_dims = len(read_bounds(bounds)[0])
     if max_evals is None:
         max_evals = default_budget(n_dims)
-    elif isinstance(max_evals, float) and max_evals.is_integer():
+    elif isinstance(max_evals, float) and max_evals % 1 == 0:
         max_evals = int(max_evals)  # as in 1e5
     whole_number(1).enforce("max_evals", max_evals)
     if isinstance(algorithm, str) and algorithm.lower() == "auto":

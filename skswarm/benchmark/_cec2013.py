@@ -6,7 +6,7 @@ Where the organisers' report and their program differ, this follows the program.
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -20,10 +20,14 @@ _COMPONENT_WIDTH = 20.0
 _COMPONENT_BIASES = np.array([[0.0], [100.0], [200.0]])
 
 
+@cache
+def _scales(dim: int, ratio: float) -> np.ndarray:
+    return ratio ** (np.arange(dim) / (dim - 1) / 2)
+
+
 def _stretch(v: np.ndarray, ratio: float) -> np.ndarray:
     """The report's Lambda."""
-    dim = v.shape[-1]
-    return v * ratio ** (np.arange(dim) / (dim - 1) / 2)
+    return v * _scales(v.shape[-1], ratio)
 
 
 def _oscillate(v: np.ndarray) -> np.ndarray:
@@ -91,9 +95,9 @@ def _composition(shifts: np.ndarray, matrices: np.ndarray | None, points: np.nda
     turned = offsets if matrices is None else offsets @ matrices.transpose(0, 2, 1)
     z = _stretch(10 * turned, 10) + formulas.SCHWEFEL_OPTIMUM
     size = np.abs(z)
-    folded = np.where(size <= 500, size, 500 - (size - 500 * np.floor(size / 500)))
+    folded = np.where(size <= 500, size, 500 * np.floor(size / 500 + 1) - size)
     penalty = np.maximum(size - 500, 0) ** 2 / (10000 * dim)
-    gain = np.copysign(folded, z) * np.sin(np.sqrt(np.abs(folded))) - penalty
+    gain = np.copysign(folded, z) * np.sin(np.sqrt(folded)) - penalty
     errors = np.maximum((formulas.SCHWEFEL_DEPTH - gain).sum(axis=2), 0) + _COMPONENT_BIASES
 
     distances = (offsets * offsets).sum(axis=2)

@@ -15,7 +15,7 @@ SCHWEFEL_DEPTH = 418.9828872724338
 _GROUP_SIZE = 7
 _GROUP_STARTS = np.arange(0, 21, _GROUP_SIZE)
 _GROUP_FREQUENCIES = (3.0**_GROUP_STARTS)[:, None, None]
-_TERM_WEIGHTS = 2 * 0.5 ** (np.arange(_GROUP_SIZE)[:, None] + _GROUP_STARTS)
+_TERM_WEIGHTS = 0.5 ** (1 + np.arange(_GROUP_SIZE)[:, None] + _GROUP_STARTS).ravel()
 
 
 def _next_coordinates(z: np.ndarray) -> np.ndarray:
@@ -102,10 +102,12 @@ def weierstrass(z: np.ndarray) -> np.ndarray:
     turns = _GROUP_FREQUENCIES * z
     turns -= np.rint(turns)  # sines of small angles are quicker
     terms = np.empty((_GROUP_SIZE, *turns.shape))
-    sine = np.sin(np.pi * turns, out=terms[0])
+    chord = np.square(2 * np.sin(np.pi * turns), out=terms[0])
     for tripled in terms[1:]:
-        sine = np.multiply(sine, 3 - 4 * (sine * sine), out=tripled)  # sin 3a from sin a
-    return np.einsum("kgnd,kgnd->nkg", terms, terms).reshape(len(z), 21) @ _TERM_WEIGHTS.ravel()
+        # With q = (2 sin a)**2, tripling the angle gives q (3 - q)**2.
+        np.square(np.subtract(3.0, chord, out=tripled), out=tripled)
+        chord = np.multiply(tripled, chord, out=tripled)
+    return (_TERM_WEIGHTS @ terms.reshape(len(_TERM_WEIGHTS), z.size)).reshape(z.shape).sum(axis=1)
 
 
 def schwefel(z: np.ndarray) -> np.ndarray:

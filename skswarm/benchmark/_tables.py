@@ -72,9 +72,9 @@ def format_text(grid: list[list[Any]]) -> str:
     cells = [[_readable(cell) for cell in row] for row in grid]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
-    pads = [str.ljust if is_text else str.rjust for is_text in _text_columns(grid)]
+    sides = ["<" if is_text else ">" for is_text in _text_columns(grid)]
     return "\n".join(
-        "  ".join(pad(*fit) for pad, *fit in zip(pads, row, widths, strict=True)).rstrip()
+        "  ".join(f"{c:{side}{w}}" for c, side, w in zip(row, sides, widths, strict=True)).rstrip()
         for row in cells
     )
 

@@ -1,0 +1,152 @@
+"""Compare `skswarm.minimize` with other optimisers on the 24 BBOB functions.
+
+    pip install ioh cma pyswarms
+    python examples/benchmarks/bbob.py
+
+A solver's score is the share of 51 targets, errors from 100 down to 1e-8, that it reaches. Runs
+are cached by solver and release, so an interrupted comparison goes on where it stopped.
+"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import math
+import os
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+import ioh
+import numpy as np
+from joblib import Memory, Parallel, delayed
+from scipy.optimize import differential_evolution
+
+import skswarm
+from skswarm.algorithms import ALGORITHMS
+
+TARGETS = np.logspace(2, -8, 51)
+RADIUS = 5.0
+GROUPS = {
+    "separable": range(1, 6),
+    "moderate": range(6, 10),
+    "ill-conditioned": range(10, 15),
+    "multimodal": range(15, 20),
+    "weak structure": range(20, 25),
+}
+
+
+class Finished(Exception):
+    """The budget is spent, or the last target is reached."""
+
+
+class Problem:
+    """A BBOB function that ends its solver on the last evaluation of the budget."""
+
+    def __init__(self, function: int, instance: int, dim: int, max_evals: int) -> None:
+        self._function = ioh.get_problem(function, instance, dim)
+        self._minimum = self._function.optimum.y
+        self.dim = dim
+        self.bounds = [(-RADIUS, RADIUS)] * dim
+        self.max_evals = self._left = max_evals
+        self.error = math.inf
+
+    def __call__(self, point: np.ndarray) -> float:
+        return self.batch(np.asarray(point)[None])[0]
+
+    def batch(self, points: np.ndarray) -> np.ndarray:
+        values = self._function(points[: self._left].tolist())
+        self._left -= len(values)
+        self.error = min(self.error, min(values) - self._minimum)
+        if self._left == 0 or self.error <= TARGETS[-1]:
+            raise Finished
+        return np.array(values)
+
+
+def run_skswarm(algorithm: str, problem: Problem, seed: int) -> None:
+    skswarm.minimize(
+        problem.batch,
+        problem.bounds,
+        algorithm=algorithm,
+        max_evals=problem.max_evals,
+        vectorized=True,
+        random_state=seed,
+    )
+
+
+def run_pyswarms(options: dict[str, float], problem: Problem, seed: int) -> None:
+    from pyswarms.single import GlobalBestPSO  # importing it writes a log file
+
+    np.random.seed(seed)  # noqa: NPY002 (pyswarms draws from the global generator)
+    swarm = GlobalBestPSO(30, problem.dim, options, bounds=tuple(np.transpose(problem.bounds)))
+    swarm.optimize(problem.batch, iters=math.ceil(problem.max_evals / 30), verbose=False)
+
+
+def run_scipy(options: dict[str, float], problem: Problem, seed: int) -> None:
+    differential_evolution(problem, problem.bounds, seed=seed, **options)
+
+
+def run_cma(problem: Problem, seed: int) -> None:
+    import cma
+
+    start = partial(np.random.default_rng(seed).uniform, -4, 4, problem.dim)
+    options = {"bounds": [-RADIUS, RADIUS], "seed": seed, "verbose": -9}
+    cma.fmin2(problem, start, 2.0, options, restarts=9)
+
+
+#: The package of each solver, and the function that runs it once.
+SOLVERS: dict[str, tuple[str, Callable[[Problem, int], None]]] = {
+    **{name: ("skswarm", partial(run_skswarm, name)) for name in ["auto", *ALGORITHMS]},
+    "pyswarms-readme": ("pyswarms", partial(run_pyswarms, {"w": 0.9, "c1": 0.5, "c2": 0.3})),
+    "pyswarms-clerc": ("pyswarms", partial(run_pyswarms, {"w": 0.7298, "c1": 1.496, "c2": 1.496})),
+    "scipy-de": ("scipy", partial(run_scipy, {})),
+    "scipy-de-tol0": ("scipy", partial(run_scipy, {"tol": 0})),
+    "cma": ("cma", run_cma),
+}
+
+
+def final_error(
+    solver: str, _release: str, function: int, instance: int, dim: int, max_evals: int
+) -> float:
+    """Run a solver, again and again if it stops by itself, until the problem ends it."""
+    problem = Problem(function, instance, dim, max_evals)
+    seeds = np.random.default_rng([function, instance])
+    with contextlib.suppress(Finished):
+        while True:
+            SOLVERS[solver][1](problem, int(seeds.integers(1, 2**31)))
+    return problem.error
+
+
+def main() -> None:
+    default_solvers = ["auto", "pso", *(name for name in SOLVERS if SOLVERS[name][0] != "skswarm")]
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=default_solvers)
+    parser.add_argument("--instances", nargs="+", type=int, default=[2, 3, 4])
+    parser.add_argument("--dim", type=int, default=10)
+    parser.add_argument("--evals-per-dim", type=int, default=10_000)
+    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--cache", type=Path, default=Path(".benchmark-cache/bbob"))
+    options = parser.parse_args()
+
+    options.cache.mkdir(parents=True, exist_ok=True)
+    os.chdir(options.cache)  # pyswarms and cma leave files in the working directory
+    task = delayed(Memory(Path.cwd(), verbose=0).cache(final_error))
+    print("| Solver | All | " + " | ".join(GROUPS) + " | Solved |")
+    print("|---|" + "---:|" * (len(GROUPS) + 2))
+    for solver in options.solvers:
+        package = SOLVERS[solver][0]
+        release = skswarm.__version__ if package == "skswarm" else version(package)
+        errors = Parallel(options.jobs)(
+            task(solver, release, f, instance, options.dim, options.dim * options.evals_per_dim)
+            for f in range(1, 25)
+            for instance in options.instances
+        )
+        reached = np.reshape(errors, (24, -1, 1)) <= TARGETS
+        shares = [reached.mean(), *(reached[np.array(g) - 1].mean() for g in GROUPS.values())]
+        cells = [solver, *(f"{s:.1%}" for s in shares), f"{reached[..., -1].sum()}/{len(errors)}"]
+        print("| " + " | ".join(cells) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
