@@ -42,6 +42,8 @@ class Bowl(RegressorMixin, BaseEstimator):
                 raise ArithmeticError(f"a={self.a} is too large")
             if self.trouble == "hang":
                 ctypes.PyDLL(None).sleep(600)  # in C, holding the GIL
+            if self.trouble == "sleep":
+                time.sleep(600)
             if self.trouble == "die":
                 os.kill(os.getpid(), 9)
         self.fitted_ = True
@@ -62,6 +64,13 @@ def tune(model=None, space=SPACE, X=ROWS, **settings):
 
 def logged_fits(log):
     return [line.split() for line in Path(log).read_text().splitlines()] if log.exists() else []
+
+
+def wait_until(condition, patience=90):
+    deadline = time.monotonic() + patience
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.01)
 
 
 def assert_same_results(one, other):

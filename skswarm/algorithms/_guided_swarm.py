@@ -156,7 +156,7 @@ class GuidedSwarm:
         unused = np.isnan(self._layout.snap(moves.reshape(-1, self._n_dims))).reshape(shape)
         lots[unused] = 1
         jittered = (lots < _JITTER_SHARE) | (lots == lots.min(axis=2, keepdims=True))
-        scales = np.exp(rng.uniform(*np.log(_JITTER), (*shape[:2], 1)))
+        scales = _JITTER[0] * (_JITTER[1] / _JITTER[0]) ** rng.random((*shape[:2], 1))
         nudged = np.clip(moves + scales * rng.standard_normal(shape), 0, 1)
         nudged = np.where(self._layout.unordered, rng.random(shape), nudged)
         return np.where(jittered, nudged, moves)

@@ -67,7 +67,7 @@ class Split:
     def __init__(self, data: Data, fold: tuple[Indices, Indices], *, pairwise: bool) -> None:
         self._data, self._pairwise = data, pairwise
         self._train, self._test = fold
-        shape = getattr(data.X, "shape", ())
+        shape: tuple[int, ...] = getattr(data.X, "shape", ())
         if pairwise and (len(shape) != 2 or shape[0] != shape[1]):
             raise ValueError("X should be a square kernel matrix, as an array or a sparse matrix.")
         self.y_train, self.y_test = (take_rows(data.y, rows) for rows in fold)

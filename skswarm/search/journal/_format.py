@@ -65,7 +65,7 @@ class Contents:
 
 
 def header_line(header: Header) -> bytes:
-    folds = header.folds and [[_pack(rows) for rows in fold] for fold in header.folds]
+    folds = [[_pack(rows) for rows in fold] for fold in header.folds or ()] or None
     return _line({"format": FORMAT, "version": VERSION, **vars(header), "folds": folds})
 
 

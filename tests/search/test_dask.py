@@ -1,0 +1,85 @@
+"""A real cluster of worker processes on loopback."""
+
+import os
+
+import numpy as np
+import pytest
+from joblib import parallel_config
+from sklearn.exceptions import FitFailedWarning
+from toys import ROWS, Bowl, assert_same_results, logged_fits, tune
+
+distributed = pytest.importorskip("distributed")
+dask = pytest.importorskip("dask")
+
+
+class Tracked:
+    """Rows that write down each process they are unpickled in."""
+
+    shape = ROWS.shape
+
+    def __init__(self, log):
+        self.log = log
+
+    def __len__(self):
+        return len(ROWS)
+
+    def __getitem__(self, rows):
+        return ROWS[rows]
+
+    def __setstate__(self, state):
+        self.log = state["log"]
+        with open(self.log, "a") as file:
+            file.write(f"{os.getpid()}\n")
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def on(client):
+    return parallel_config(backend="dask", client=client)
+
+
+def test_serial_result_with_the_data_sent_once_per_worker(client, tmp_path):
+    with on(client):
+        model = Bowl(nap=0.01, log=tmp_path / "fits")
+        search = tune(model, X=Tracked(tmp_path / "arrivals"), refit=False)
+    assert_same_results(search, tune())
+    workers = sorted(map(str, client.run(os.getpid).values()))
+    assert sorted((tmp_path / "arrivals").read_text().split()) == workers
+    assert sorted({fit[0] for fit in logged_fits(tmp_path / "fits")}) == workers
+    left = client.run(lambda dask_worker: [n for n in dask_worker.plugins if "skswarm" in n])
+    assert not any(left.values())
+
+
+def test_fit_timeout_is_refused(client):
+    with on(client), pytest.raises(ValueError, match="cannot be enforced"):
+        tune(fit_timeout=5)
+
+
+def test_survives_the_loss_of_a_worker(client, tmp_path):
+    def dies_once(model, X):
+        if model.a > 0.5 and not (tmp_path / "done").exists():
+            (tmp_path / "done").touch()
+            os._exit(1)
+        return model.score(X)
+
+    with on(client):
+        search = tune(scoring=dies_once)
+    assert (tmp_path / "done").exists()
+    assert_same_results(search, tune())
+
+
+def test_a_fit_that_kills_every_worker_is_marked_crashed(client):
+    space = [{"a": [a]} for a in (0.1, 0.9, 0.3)]
+    with on(client), pytest.warns(FitFailedWarning, match="died"):
+        search = tune(Bowl(trouble="die"), space, cv=[(np.arange(9), np.arange(9, 20))])
+    assert search.cv_results_["status"].tolist() == ["complete", "crashed", "complete"]
