@@ -13,7 +13,7 @@ from skswarm.algorithms._nmp3pso import Nmp3PSO
 from skswarm.algorithms._opso import GOPSO, OPSO
 from skswarm.algorithms._pso import PSO
 from skswarm.algorithms._registry import ALGORITHMS, get_algorithm
-from skswarm.algorithms._run import Run
+from skswarm.algorithms._run import Run, Search
 
 __all__ = [
     "ALGORITHMS",
@@ -30,6 +30,7 @@ __all__ = [
     "MutationPSO",
     "Nmp3PSO",
     "Run",
+    "Search",
     "SwarmAlgorithm",
     "get_algorithm",
 ]

@@ -1,0 +1,57 @@
+"""The example and benchmark scripts about algorithms, at tiny budgets."""
+
+import logging
+import runpy
+from pathlib import Path
+
+import pytest
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def script(name):
+    return runpy.run_path(str(EXAMPLES / name))
+
+
+def test_custom_algorithm(capsys):
+    script("custom_algorithm.py")["main"](max_evals=100, n_runs=2, n_iter=6)
+    printed = capsys.readouterr().out
+    assert "Ackley after 100 evaluations" in printed
+    assert "Best accuracy: 0." in printed
+    assert "BareBonesPSO" in printed
+
+
+def test_mutation_sweep(capsys):
+    script("mutation_sweep.py")["main"]((1, 2, 3), (10, 20), n_runs=2, max_evals=90, n_jobs=1)
+    _, header, *rows, best = capsys.readouterr().out.splitlines()
+    assert header.split() == ["alpha", "beta=10", "beta=20"]
+    assert [row.split()[0] for row in rows] == ["1", "2", "3"]
+    assert best.startswith("Best: alpha=")
+
+
+def test_reproduction_prints_every_table(capsys, tmp_path):
+    reproduce = script("benchmarks/reproduce.py")
+    reproduce["main"](cache=tmp_path, n_runs=2, max_evals=45, n_jobs=1)
+    printed = capsys.readouterr().out
+    assert printed.count("## ") == len(reproduce["TABLES"])
+    assert "| sphere | 1.97e-81 |" in printed
+    assert "nan" not in printed
+
+
+def test_what_counts_as_reproduced():
+    reproduces = script("benchmarks/reproduce.py")["reproduces"]
+    assert reproduces(ours=20, published=2)
+    assert reproduces(ours=9e-9, published=0)
+    assert not reproduces(ours=21, published=2)
+    assert not reproduces(ours=2e-8, published=1e-9)
+
+
+def test_speed_engine_leaves_no_log_behind(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    speed = script("benchmarks/speed_engine.py")
+    handlers = logging.getLogger().handlers[:]
+    with speed["pyswarms_log_discarded"]():
+        pytest.importorskip("pyswarms")
+    assert len(speed["measure"](max_evals=3000, n_repeats=1)) == 6
+    assert list(tmp_path.iterdir()) == []
+    assert logging.getLogger().handlers == handlers
