@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from skswarm.algorithms import EOPSO, MMLPSO, MSPSO, MutationPSO, get_algorithm
+from skswarm.algorithms import EOPSO, IFEHPSO, MMLPSO, MSPSO, MutationPSO, get_algorithm
 from skswarm.benchmark import Suite, SwarmBenchmark, get_suite
 
 SEED = 0
@@ -131,6 +131,17 @@ def pull_toward_zero(lab: Lab) -> Grid:
     return grid
 
 
+def two_dimensions(lab: Lab) -> Grid:
+    """The cells that miss, if their papers used the common two-dimensional forms."""
+    grid = [["Algorithm", *VERDICT_HEADER]]
+    for name, *functions in [("mutation-pso", "griewank"), ("ifehpso", "rosenbrock", "scaffer-f6")]:
+        suite = get_suite(name).select(*functions)
+        results = lab.run(name, replace(suite, dim=2)).results_
+        results["published_mean"] = lab.run(name, suite).results_["published_mean"]
+        grid += [[name, *row] for row in verdict_rows(results)]
+    return grid
+
+
 def named(*names: str) -> dict[str, str]:
     return {name: name for name in names}
 
@@ -146,11 +157,20 @@ TABLES: dict[str, Callable[[Lab], Grid]] = {
         for name in ("mspso", "eopso", "mutation-pso", "ifehpso", "mml-pso")
     },
     "mutation-pso-sizes": swarm_sizes,
+    "two-dimensions": two_dimensions,
     "pull-toward-zero": pull_toward_zero,
     "mspso-cec2005": partial(as_published, name="mspso-cec2005"),
     "ifehpso-cec2013": partial(as_published, name="ifehpso-cec2013"),
     "eopso-ablation": partial(beside, name="eopso", others=named("eopso-null", "eopso-cm")),
-    "ifehpso-ablation": partial(beside, name="ifehpso", others=named("ife-pso", "agop-pso")),
+    "ifehpso-ablation": partial(
+        beside,
+        name="ifehpso",
+        others={
+            **named("ife-pso", "agop-pso"),
+            "agop-pso, inertia 0.9": IFEHPSO(entropy=False, inertia=0.9),
+        },
+        functions=get_suite("ifehpso").functions[:9],
+    ),
     "mutation-pso-ablation": partial(
         beside, name="mutation-pso", others={"no mutation": MutationPSO(mutation_rate=0)}
     ),

@@ -118,17 +118,20 @@ class EOPSO(SwarmAlgorithm):
         self.origin = origin
 
     def search(self, run: Run) -> Search:
-        n = int(self.n_particles)
-        swarm = yield from launch(run, n, self.max_velocity)
+        swarm = yield from launch(run, int(self.n_particles), self.max_velocity)
         while True:
-            if jumps(run, self.jump_rate):
-                k, origin = run.rng.random((n, 1)), swarm.origin(self.origin)
-                yield from compete(swarm, opposites(swarm, swarm.best_positions, k, origin))
-            else:
-                inertia = scheduled(self.inertia, run.progress)
-                swarm.record((yield swarm.fly(inertia, self.c1, self.c2)))
+            yield from self._iterate(swarm)
             if self.mutation is not None:
                 yield from self._mutate_leader(swarm)
+
+    def _iterate(self, swarm: Swarm) -> Search:
+        run = swarm.run
+        if jumps(run, self.jump_rate):
+            k, origin = run.rng.random(), swarm.origin(self.origin)
+            yield from compete(swarm, opposites(swarm, swarm.best_positions, k, origin))
+        else:
+            inertia = scheduled(self.inertia, run.progress)
+            swarm.record((yield swarm.fly(inertia, self.c1, self.c2)))
 
     def _mutate_leader(self, swarm: Swarm) -> Search:
         n, batch_size = int(self.n_mutations), int(self.mutation_batch_size)

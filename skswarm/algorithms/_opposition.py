@@ -14,9 +14,7 @@ def jumps(run: Run, jump_rate: float) -> bool:
     return jump_rate > 0 and run.rng.random() < jump_rate
 
 
-def opposites(
-    swarm: Swarm, points: np.ndarray, k: np.ndarray | float, origin: np.ndarray | float
-) -> np.ndarray:
+def opposites(swarm: Swarm, points: np.ndarray, k: float, origin: np.ndarray | float) -> np.ndarray:
     """Return eq. (4), measured from `origin`; a coordinate outside the box is redrawn, eq. (6)."""
     ends = swarm.positions.min(axis=0) + swarm.positions.max(axis=0)  # eq. (5)
     mirrored = k * (ends - 2 * origin) + 2 * origin - points
@@ -29,15 +27,19 @@ def opposites(
 def compete(swarm: Swarm, rivals: np.ndarray) -> Search:
     """Evaluate one rival per particle, and keep the best half of particles and rivals together.
 
-    A rival that is kept inherits the velocity and the personal best of its particle.
+    A rival that is kept is a new particle: at rest, and its own personal best.
     """
-    n = len(rivals)
-    values = np.concatenate([swarm.values, (yield rivals)])
-    fittest = values.argsort(kind="stable")[:n]
-    positions = np.concatenate([swarm.positions, rivals])[fittest]
-    swarm.keep(fittest % n)
-    swarm.positions = positions
-    swarm.record(values[fittest])
+    values = yield rivals
+    fittest = np.concatenate([swarm.values, values]).argsort(kind="stable")[: len(rivals)]
+
+    def survivors(of_particles: np.ndarray, of_rivals: np.ndarray) -> np.ndarray:
+        return np.concatenate([of_particles, of_rivals])[fittest]
+
+    swarm.positions = survivors(swarm.positions, rivals)
+    swarm.values = survivors(swarm.values, values)
+    swarm.velocities = survivors(swarm.velocities, np.zeros(rivals.shape))
+    swarm.best_positions = survivors(swarm.best_positions, rivals)
+    swarm.best_values = survivors(swarm.best_values, values)
 
 
 def cauchy_steps(run: Run, n: int, scale: float) -> np.ndarray:

@@ -94,12 +94,6 @@ class Swarm:
         """Return one point per particle, brought into the box."""
         return np.minimum(np.maximum(points, self._lower), self._upper)
 
-    def keep(self, rows: np.ndarray) -> None:
-        """Replace the particles by those in `rows`, which may name one twice."""
-        self.positions, self.values = self.positions[rows], self.values[rows]
-        self.best_positions, self.best_values = self.best_positions[rows], self.best_values[rows]
-        self.velocities = self.velocities[rows]
-
     def tournament(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """Return, pair by pair, the particle with the better personal best."""
         return np.where(self.best_values[first] <= self.best_values[second], first, second)

@@ -21,7 +21,7 @@ from skswarm.algorithms import (
 from skswarm.algorithms._clpso import _exemplars
 from skswarm.algorithms._ifehpso import _entropy
 from skswarm.algorithms._mml_pso import _History, _weights
-from skswarm.algorithms._opposition import cauchy_steps, opposites
+from skswarm.algorithms._opposition import cauchy_steps, compete, opposites
 from skswarm.algorithms._swarm import Swarm
 
 
@@ -149,8 +149,24 @@ class TestMSPSO:
 class TestOpposition:
     def test_opposites_use_the_swarms_range_and_are_redrawn_outside_the_box(self):
         swarm = swarm_at([2, 6, 4], 0.75)
-        k = rows([0.5, 0.25, 1])
-        assert_points(opposites(swarm, rows([1, 5, -3]), k, 0.0), [4 - 1, 2 - 5, -10 + 0.75 * 20])
+        mirrored = opposites(swarm, rows([1, 7, -7]), k=0.5, origin=0.0)
+        assert_points(mirrored, [4 - 1, 4 - 7, -10 + 0.75 * 20])
+
+    def test_the_fittest_of_particles_and_opposites_survive(self):
+        swarm = swarm_at([1, 2, 3], v=[4, 5, 6], best=[7, 8, 9], values=[30, 10, 50])
+        swarm.best_values[:] = [3, 1, 5]
+        contest = compete(swarm, rows([-1, -2, -3]))
+        next(contest)
+        with pytest.raises(StopIteration):
+            contest.send(np.array([40, np.inf, 20]))
+        assert_points(swarm.positions, [2, -3, 1])
+        assert_points(swarm.velocities, [5, 0, 4])
+        assert_points(swarm.best_positions, [8, -3, 7])
+        assert_array_equal([swarm.values, swarm.best_values], [[10, 20, 30], [1, 20, 3]])
+
+    def test_eopso_mirrors_personal_bests(self):
+        swarm = swarm_at([2, 6, 5, 4], 0.29, 0.5, best=[1, 2, 3, 7])
+        assert_points(next(EOPSO(origin="zero")._iterate(swarm)), [3, 2, 1, -3])
 
     def test_plain_and_generalised_opposites_are_of_positions(self):
         def swarm():
