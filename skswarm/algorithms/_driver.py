@@ -171,6 +171,9 @@ class AskTell:
                 f"{type(self.algorithm).__name__}.search ended before the budget was spent; "
                 "it must yield points for ever (`while True:`)."
             ) from None
+        except BaseException:
+            self.restart()  # an exception, Ctrl-C too, ends a generator; the run may go on
+            raise
 
     def _checked_batches(self) -> Search:
         """Relay the algorithm's batches, checked, with the starting points put first."""

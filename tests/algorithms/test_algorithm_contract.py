@@ -4,6 +4,8 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from sklearn.base import clone
 
@@ -174,3 +176,22 @@ def test_every_setting_is_checked(algorithm, bad):
 def test_converges_on_a_bowl_away_from_zero(name):
     # Random search would end near 0.03.
     assert solve(name, bounds=[(-2, 2)] * 3, max_evals=4000)[0].best_value < 1e-3
+
+
+@given(
+    name=st.sampled_from(sorted(ALGORITHMS)),
+    bounds=st.lists(
+        st.lists(st.floats(-1e100, 1e100), min_size=2, max_size=2).map(sorted),
+        min_size=1,
+        max_size=4,
+    ),
+    max_evals=st.integers(1, 60),
+    seed=st.integers(0, 99),
+)
+def test_any_box_and_budget_with_any_mix_of_values(name, bounds, max_evals, seed):
+    rng = np.random.default_rng(seed)
+    outcomes = [np.nan, -np.inf, -1e300, -1, 0, 1e-300, 2, 1e300]
+    _, batches = solve(name, lambda x: rng.choice(outcomes, len(x)), bounds, max_evals, seed)
+    points, (lower, upper) = np.vstack(batches), np.transpose(bounds)
+    assert len(points) == max_evals
+    assert np.all((lower <= points) & (points <= upper))

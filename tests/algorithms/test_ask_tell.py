@@ -84,6 +84,17 @@ def test_restart_keeps_starting_points_that_had_no_turn():
     assert driver.ask().ravel().tolist() == [6, 7]
 
 
+def test_a_run_goes_on_after_an_interrupt_inside_the_algorithm():
+    def interrupt(values):
+        raise KeyboardInterrupt
+
+    driver = AskTell(Scripted([[[1], [2]]], interrupt), [(0, 9)], max_evals=9)
+    driver.tell(-driver.ask().ravel())
+    with pytest.raises(KeyboardInterrupt):
+        driver.ask()
+    assert driver.ask()[0] == 2
+
+
 def test_the_caller_may_change_the_arrays_it_gets():
     driver, _ = scripted([[1], [2]])
     driver.ask()[:] = 8
