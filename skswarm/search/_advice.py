@@ -10,13 +10,18 @@ import numpy as np
 from skswarm.space._axes import Axis, Floats, QuantileAxis, RealAxis, is_number
 from skswarm.space._space import Params, Space
 
-# The share of a range that counts as its edge.
+# The shares of a range that count as its edge, and as near it.
 _EDGE = 0.03
+_NEAR = 0.6
 _FEWEST_ROWS = 10
 _FEWEST_SPARE_ROWS = 5
 # Standard errors by which a slope must point outward.
 _MARGIN = 3.0
-_STARTING_AT_TWO = ("min_samples_split", "max_leaf_nodes", "num_leaves", "n_bins", "n_knots")
+# Counts that cannot be 1, and real parameters that are often listed as whole numbers.
+_SMALLEST_WHOLE = {
+    **dict.fromkeys(["min_samples_split", "max_leaf_nodes", "num_leaves", "n_bins", "n_knots"], 2),
+    **dict.fromkeys(["C", "alpha", "gamma"], 0),
+}
 
 
 class EdgeWarning(UserWarning):
@@ -48,7 +53,7 @@ def edge_advice(results: dict[str, Any], space: Space, metric: str, best_index: 
 
     advice = []
     for name, side in sides.items():
-        depth = positions[name].max() - positions[name] if side > 0 else positions[name]
+        depth = -side * positions[name]
         others = [column for other in axes if other != name for column in effects[other]]
         if _rises_outward(scores[rows], depth - depth.min(), others):
             advice.append(_sentence(name, best[name], axes[name], side))
@@ -73,7 +78,7 @@ def _side(name: str, axis: Axis, best: Params) -> int:
         return 0 if is_share or high == 0 else 1
     if (value <= low or position <= _EDGE) and np.isfinite(float(low)):
         # Counts start at 1, and -1 often means "no limit".
-        smallest = 2 if name.endswith(_STARTING_AT_TWO) else 1
+        smallest = _SMALLEST_WHOLE.get(name.rpartition("__")[2], 1)
         is_floor = isinstance(value, numbers.Integral) and -1 <= low <= smallest
         return 0 if is_floor or low == 0 else -1
     return 0
@@ -82,7 +87,7 @@ def _side(name: str, axis: Axis, best: Params) -> int:
 def _positions(axis: Axis, values: list[Any]) -> Floats:
     if not isinstance(axis, QuantileAxis):
         return np.array([axis.locate(value) for value in values])
-    # SciPy takes 50 microseconds per quantile, so a log or linear scale stands in for it.
+    # A call to SciPy per row would be slow, so a log or linear scale stands in for it.
     middle = axis.value_at(0.5)
     scaled = np.array([value if axis.contains(value) else middle for value in values], dtype=float)
     if axis.low > 0 and middle - axis.low < (axis.high - middle) / 2:
@@ -97,26 +102,37 @@ def _effect_columns(axis: Axis, positions: Floats) -> list[Floats]:
 
 
 def _rises_outward(scores: Floats, depth: Floats, others: list[Floats]) -> bool:
-    """Test the slope at the edge, where `depth` is zero, with the other parameters allowed for.
+    """Test for a slope toward the edge, where `depth` is zero, allowing for other parameters.
 
-    Ranks shrug off a few terrible candidates; the scores themselves show a plateau as one.
+    A line through the ranks is not swayed by a few terrible candidates. A parabola through the
+    scores flattens if they level off before the edge.
     """
     if len(np.unique(depth)) < 3 or np.ptp(scores) == 0:
         return False
     ranks = np.searchsorted(np.sort(scores), scores).astype(float)
-    design = np.column_stack([-depth, depth**2, np.ones_like(depth), *others])
-    inverse = np.linalg.pinv(design, rcond=1e-10)
-    spare_rows = len(scores) - round(np.trace(inverse @ design))
-    if spare_rows < _FEWEST_SPARE_ROWS:
+    line = [-depth, np.ones_like(depth), *others]
+    scaled = (scores - scores.min()) / np.ptp(scores)
+    # Over the whole range a parabola also flattens where gains merely shrink, so look closer too.
+    return _first_term_matters(ranks, line) and any(
+        _first_term_matters(scaled[rows], [term[rows] for term in (*line, depth**2)])
+        for rows in (slice(None), depth <= _NEAR)
+    )
+
+
+def _first_term_matters(response: Floats, terms: list[Floats]) -> bool:
+    """Fit by least squares, and tell whether the first coefficient is clearly above zero."""
+    design = np.column_stack(terms)
+    inverse = np.linalg.pinv(design, 1e-10)
+    projection = inverse @ design
+    spare_rows = len(response) - round(np.trace(projection))
+    confounded = projection[0, 0] < 0.99
+    if confounded or spare_rows < _FEWEST_SPARE_ROWS:
         return False
-    for response in (ranks, scores / np.abs(scores).max()):
-        slopes = inverse @ response
-        noise = np.linalg.norm(response - design @ slopes) / np.sqrt(spare_rows)
-        # The floor keeps rounding errors of a perfect fit from passing as a slope.
-        error = max(noise, 1e-6 * np.ptp(response)) * np.linalg.norm(inverse[0])
-        if not slopes[0] > _MARGIN * error:
-            return False
-    return True
+    coefficients = inverse @ response
+    noise = np.linalg.norm(response - design @ coefficients) / np.sqrt(spare_rows)
+    # The floor keeps the rounding errors of a perfect fit from passing as a slope.
+    error = max(float(noise), 1e-6) * np.linalg.norm(inverse[0])
+    return bool(coefficients[0] > _MARGIN * error)
 
 
 def _sentence(name: str, value: Any, axis: Axis, side: int) -> str:
