@@ -19,7 +19,12 @@ def main(n_iter: int = 20, n_workers: int = 2) -> SwarmSearchCV:
     search = SwarmSearchCV(SVC(), space, n_iter=n_iter, n_jobs=-1, random_state=0)
 
     cluster = LocalCluster(
-        n_workers=n_workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=n_workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        # Even without a dashboard the scheduler serves its status, by default on a fixed port.
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
     )
     with cluster, Client(cluster), joblib.parallel_config(backend="dask"):
         search.fit(X, y)

@@ -51,6 +51,7 @@ def test_only_marked_blocks_are_skipped():
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.FitFailedWarning")
+@pytest.mark.filterwarnings("ignore:One or more of the test scores", "ignore:.*edge of its range")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if snippets(p.read_text(encoding="utf-8"))], ids=lambda p: p.name
 )
@@ -90,11 +91,12 @@ def test_every_public_object_is_documented(module_name):
     missing = []
     for name in module.__all__:
         public = getattr(module, name)
-        if isinstance(public, type | types.FunctionType | types.ModuleType):
+        is_class = inspect.isclass(public) and not isinstance(public, types.GenericAlias)
+        if is_class or inspect.isfunction(public) or inspect.ismodule(public):
             missing += [] if public.__doc__ else [name]
         elif name != "__version__" and f".. data:: {name}\n" not in reference:
             missing.append(name)
-        if inspect.isclass(public):
+        if is_class:
             missing += [
                 f"{name}.{attribute}"
                 for attribute, member in inspect.getmembers(public)
