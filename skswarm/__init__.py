@@ -1,7 +1,9 @@
 """Particle swarm hyperparameter search for scikit-learn."""
 
+from skswarm import algorithms, benchmark, plot
 from skswarm._minimize import minimize
 from skswarm._version import __version__
+from skswarm.search._advice import EdgeWarning
 from skswarm.search._estimator import SwarmSearchCV
 from skswarm.search._progress import SearchProgress
 from skswarm.search._variants import (
@@ -18,6 +20,7 @@ from skswarm.space import Categorical, Integer, Real
 __all__ = [
     "Categorical",
     "EOPSOSearchCV",
+    "EdgeWarning",
     "IFEHPSOSearchCV",
     "Integer",
     "JournalError",
@@ -28,6 +31,9 @@ __all__ = [
     "SearchProgress",
     "SwarmSearchCV",
     "__version__",
+    "algorithms",
+    "benchmark",
     "minimize",
+    "plot",
     "read_journal",
 ]

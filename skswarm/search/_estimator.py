@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import numbers
 import os
 import time
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
 from skswarm.algorithms import SwarmAlgorithm
+from skswarm.search._advice import EdgeWarning
 from skswarm.search._arguments import check_arguments, choose_algorithm
 from skswarm.search._delegation import BestEstimatorProxy
 from skswarm.search._failures import report_failures
+from skswarm.search._findings import ask_refit_for_row, fitted_attributes
 from skswarm.search._job import configure, fit_model
 from skswarm.search._progress import SearchProgress
-from skswarm.search._records import StopReason
-from skswarm.search._results import build_results
 from skswarm.search._session import Session
 from skswarm.search._sklearn_callbacks import CallbackSupportMixin, CallbackTree, with_callbacks
+from skswarm.search._summary import summarize
 
 _Search = TypeVar("_Search", bound="SwarmSearchCV")
 _Callback = Callable[[SearchProgress], Any]
@@ -118,6 +119,9 @@ class SwarmSearchCV(CallbackSupportMixin, BestEstimatorProxy):
     stop_reason_ : str
         ``"n_iter"``, ``"max_time"``, ``"patience"``, ``"callback"``, ``"exhausted"`` (every
         candidate was tried) or ``"interrupted"`` (`fit` raised).
+    advice_ : list of str
+        A sentence for each parameter whose best value is at the edge of its range while scores
+        still rise. They are also given as one :class:`EdgeWarning`.
 
     Examples
     --------
@@ -132,6 +136,9 @@ class SwarmSearchCV(CallbackSupportMixin, BestEstimatorProxy):
     """
 
     _automatic_algorithm: ClassVar[str] = "guided"
+    cv_results_: dict[str, Any]
+    best_params_: dict[str, Any]
+    advice_: list[str]
 
     def __init__(
         self,
@@ -233,63 +240,44 @@ class SwarmSearchCV(CallbackSupportMixin, BestEstimatorProxy):
                     self._publish(session)
             if self.refit and hasattr(self, "best_index_"):
                 self._refit(session, tree)
-            self.stop_reason_: StopReason = reason
+            self.stop_reason_ = reason
             report_failures(session.rows)
+            if self.advice_:
+                warnings.warn(" ".join(self.advice_), EdgeWarning, stacklevel=2)
         return self
+
+    def summary(self, top: int = 5) -> str:
+        """Describe the search: its top candidates, the fits spent and saved, and why it stopped.
+
+        Parameters
+        ----------
+        top : int, default=5
+            How many complete candidates to list.
+
+        Returns
+        -------
+        str
+            A few lines of text.
+        """
+        return summarize(self, top)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "cv_results_") and "complete" in self.cv_results_["status"]
 
     def _publish(self, session: Session) -> None:
         """Replace the fitted attributes. The search counts as interrupted until `fit` ends."""
+        attributes = fitted_attributes(self, session)
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
-        objective, rows = session.objective, session.rows
-        self.stop_reason_ = "interrupted"
-        self.algorithm_ = session.algorithm
-        self.scorer_ = session.scoring.by_metric or session.scoring.scorer
-        self.multimetric_ = objective.multimetric
-        self.n_splits_ = session.n_splits
-        self.n_fits_ = sum(len(row.outcomes) for row in rows)
-        self._deciding_metric = objective.deciding
-        self.cv_results_ = build_results(
-            rows,
-            session.n_splits,
-            objective,
-            error_score=np.nan if isinstance(self.error_score, str) else self.error_score,
-            train_scores=self.return_train_score,
-        )
-        if objective.names_a_winner and any(row.status == "complete" for row in rows):
-            self._crown(int(self.cv_results_[f"rank_test_{objective.deciding}"].argmin()))
-            if not callable(self.refit):
-                self.best_score_ = self.cv_results_[f"mean_test_{objective.deciding}"][
-                    self.best_index_
-                ]
-
-    def _crown(self, index: int) -> None:
-        self.best_index_ = index
-        self.best_params_ = self.cv_results_["params"][index]
+        vars(self).update(attributes, stop_reason_="interrupted")
 
     def _refit(self, session: Session, tree: CallbackTree) -> None:
         if callable(self.refit):
-            self._crown(_checked_choice(self.refit(self.cv_results_), self.cv_results_["status"]))
+            self.best_index_ = ask_refit_for_row(self.refit, self.cv_results_)
+            self.best_params_ = self.cv_results_["params"][self.best_index_]
         model, data = configure(self.estimator, self.best_params_), session.data
         started = time.perf_counter()
         with tree.refitting(model):
             fit_model(model, data.X, data.y, data.fit_params)
         self.best_estimator_ = model
         self.refit_time_ = time.perf_counter() - started
-
-
-def _checked_choice(index: Any, status: Sequence[str]) -> int:
-    if not isinstance(index, numbers.Integral):
-        raise TypeError(f"best_index_ returned is not an integer: refit gave {index!r}.")
-    row = int(index)
-    if not 0 <= row < len(status):
-        raise IndexError(f"best_index_ index out of range: refit gave {row}.")
-    if status[row] != "complete":
-        raise ValueError(
-            f"refit chose row {row}, whose status is {status[row]!r}. Make it choose among the "
-            "rows where cv_results_['status'] is 'complete'."
-        )
-    return row

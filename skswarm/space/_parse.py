@@ -31,6 +31,8 @@ _NEGLIGIBLE_MASS = 1e-9
 def parse_dimension(name: str, written: Any, labels: Labels) -> Axis:
     """Return the axis for `param_distributions[name]`, or say what is wrong with it."""
     where = f"param_distributions[{name!r}]"
+    if type(written).__module__.startswith("skopt."):
+        written = _from_scikit_optimize(written)
     if isinstance(written, Real):
         if written.low == written.high:
             return ChoiceAxis([float(written.low)], labels)
@@ -48,24 +50,41 @@ def parse_dimension(name: str, written: Any, labels: Labels) -> Axis:
     return ChoiceAxis(_choices(where, written), labels)
 
 
+def _from_scikit_optimize(dimension: Any) -> Real | Integer | Categorical:
+    # Their `rvs` wraps each value in a list, so sampling them would not do.
+    if hasattr(dimension, "categories"):
+        return Categorical(dimension.categories)
+    kind = Integer if type(dimension).__name__ == "Integer" else Real
+    return kind(dimension.low, dimension.high, log=dimension.prior == "log-uniform")
+
+
 def _choices(where: str, written: Any) -> Sequence[Any]:
     listed = isinstance(written, Sequence) or np.ndim(written) > 0
     if not listed or isinstance(written, str | bytes | Mapping):
         raise TypeError(
-            f"{where} must be a list of choices, a Real, an Integer or a distribution, got "
-            f"{written!r}. To fix a single value, wrap it in a list."
+            f"{where} must be a list of choices, a range or a SciPy distribution, got {written!r}. "
+            "Write a range as Real(low, high) or Integer(low, high); to fix a single value, wrap "
+            "it in a list."
         )
     if len(written) == 0:
         raise ValueError(f"{where} is empty. Give at least one value, or remove the entry.")
-    if isinstance(written, tuple) and len(written) == 2 and all(map(is_number, written)):
-        kind = "Integer" if all(isinstance(end, numbers.Integral) for end in written) else "Real"
+    if isinstance(written, tuple) and _looks_like_a_range(written):
+        low, high = sorted(written[:2])
+        kind = "Integer" if isinstance(low + high, numbers.Integral) else "Real"
         warnings.warn(
-            f"{where} = {written} is two choices, not a range. For a range write "
-            f"{kind}({min(written)}, {max(written)}) (Real for floats, Integer for whole "
-            "numbers); for two choices, a list.",
+            f"{where} = {written} is read as choices, not a range. For a range write "
+            f"{kind}({low}, {high}) (Real for floats, Integer for whole "
+            "numbers); for choices, a list.",
             stacklevel=2,
         )
     return Categorical(written).choices
+
+
+def _looks_like_a_range(written: tuple[Any, ...]) -> bool:
+    """Tell whether scikit-optimize would read the tuple as one."""
+    prior = [item if isinstance(item, str) else None for item in written[2:]]
+    ends = len(written) >= 2 and all(map(is_number, written[:2]))
+    return ends and prior in ([], ["uniform"], ["log-uniform"])
 
 
 def _distribution_axis(where: str, distribution: Any, labels: Labels) -> Axis:

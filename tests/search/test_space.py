@@ -122,6 +122,18 @@ def test_budget_shifts_to_the_better_subspace():
     assert np.mean(chosen == 0.7) > 0.55
 
 
+def test_scikit_optimize_dimensions():
+    skopt = pytest.importorskip("skopt.space")
+    assert values(skopt.Real(1e-4, 1, "log-uniform")) == values(Real(1e-4, 1, log=True))
+    assert values(skopt.Integer(1, 4)) == values(Integer(1, 4))
+    assert values(skopt.Categorical(["x", None])) == values(["x", None])
+
+
+def test_a_tuple_with_a_prior_warns_that_it_is_no_range():
+    with pytest.warns(UserWarning, match=r"not a range.*Integer\(1, 9\)"):
+        Space({"p": (1, 9, "log-uniform")})
+
+
 def test_a_pair_of_numbers_warns_that_it_is_no_range():
     with pytest.warns(UserWarning, match=r"not a range.*Real\(0.1, 0.5\)"):
         assert tune(space={"a": (0.1, 0.5)}).n_fits_ == 10
