@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +15,11 @@ from scipy.stats import qmc
 
 from skswarm.algorithms._surrogate import Posterior, Surrogate, warp
 
-GROUP = 4
-_SCOUT_MOVES = 256
+# Particles that move on one prediction of the surrogate.
+_GROUP = 4
+_SCOUT_MOVES = 128
 _JITTER = (0.02, 0.4)
-_JITTER_SHARE = 1 / 3
+_JITTER_SHARE = 0.25
 _TUNING_STEPS = 6
 
 
@@ -58,7 +59,7 @@ class GuidedSwarm:
         self._tried: set[bytes] = set()
         self._particles: list[_Particle] = []
         self._best: _Visit | None = None
-        self._n_observed = self._n_tuned_on = self._n_turns = 0
+        self._n_observed = self._n_tuned_on = self._n_turns = self._n_rounds = 0
         self._launched = False
 
     def introduce(self, point: np.ndarray, particle: _Particle | None = None) -> int:
@@ -92,7 +93,7 @@ class GuidedSwarm:
         if self._pending and self._n_observed < size / 2:
             return []
         if self._best is None:
-            return [(self.introduce(point), point) for point in self._uniform(GROUP)]
+            return [(self.introduce(point), point) for point in self._uniform(_GROUP)]
         return self._fly(self._best)
 
     def _opening_points(self, size: int) -> np.ndarray:
@@ -109,13 +110,17 @@ class GuidedSwarm:
         return np.where(np.isnan(snapped), 0.5, snapped)
 
     def _fly(self, best: _Visit) -> list[tuple[int, np.ndarray]]:
-        movers = self._next_movers()
-        moves = [*self._draw_moves(movers, best), self._uniform(_SCOUT_MOVES)]
+        # Every other round, one place goes to a scout, which may land anywhere.
+        self._n_rounds += 1
+        n_scouts = self._n_rounds % 2
+        movers = self._next_movers(_GROUP - n_scouts)
+        moves = list(self._draw_moves(movers, best))
+        moves += [self._uniform(_SCOUT_MOVES) for _ in range(n_scouts)]
         options = np.vstack(moves)
         snapped = self._snap(options)
         posterior = self._predict(snapped)
         proposals, start = [], 0
-        for particle, own in zip([*movers, None], moves, strict=True):
+        for particle, own in zip_longest(movers, moves):
             among = slice(start, start + len(own))
             start = among.stop
             index = self._pick(posterior, snapped, among)
@@ -127,14 +132,14 @@ class GuidedSwarm:
             proposals.append((self.introduce(point, particle), point))
         return proposals
 
-    def _next_movers(self) -> list[_Particle]:
+    def _next_movers(self, wanted: int) -> list[_Particle]:
         if not self._particles:
             leaders = sorted(self._modelled, key=lambda visit: visit.value)
-            wanted = max(self._settings.n_particles // 2 - 1, GROUP - 1)
+            size = max(self._settings.n_particles // 2, _GROUP)
             self._particles = [
-                _Particle(visit.point, np.zeros(self._n_dims), visit) for visit in leaders[:wanted]
+                _Particle(visit.point, np.zeros(self._n_dims), visit) for visit in leaders[:size]
             ]
-        n_movers = min(GROUP - 1, len(self._particles))
+        n_movers = min(wanted, len(self._particles))
         turns = range(self._n_turns, self._n_turns + n_movers)
         self._n_turns = turns.stop
         return [self._particles[turn % len(self._particles)] for turn in turns]
@@ -181,7 +186,7 @@ class GuidedSwarm:
                 if self._n_observed >= min(1.2 * self._n_tuned_on, self._n_tuned_on + 32):
                     self._n_tuned_on = self._n_observed
                     self._surrogate.tune(points[: len(known)], targets, rough, _TUNING_STEPS)
-                return self._surrogate.choose(points, targets, rough, options)
+                return self._surrogate.predict(points, targets, rough, options)
         except (LinAlgError, FloatingPointError):
             return None
 

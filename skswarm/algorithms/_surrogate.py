@@ -7,11 +7,12 @@ from scipy.linalg import LinAlgError, lapack
 from scipy.special import ndtr
 
 # Normal priors on the logarithms of the settings, as (centre, deviation).
-_LENGTH_PRIOR = (math.log(0.5), 1.0)
-_SIGNAL_PRIOR = (0.0, 1.0)
-_NOISE_PRIOR = (math.log(0.02), 1.5)
+_LENGTH_PRIOR = (math.log(0.9), 0.8)
+_SIGNAL_PRIOR = (math.log(2.5), 0.5)
+_NOISE_PRIOR = (math.log(0.01), 1.5)
 _PRIOR_REACH = 3.5
-_ROUGH_NOISE = 0.05
+# Added for a value that is only an estimate.
+_ROUGH_NOISE = 0.1
 _FIRST_STEP = 0.3
 
 
@@ -22,7 +23,7 @@ def warp(values: np.ndarray) -> np.ndarray:
     positive = np.sort(gaps[gaps > 0])
     warped = np.zeros(len(values))
     if positive.size:
-        warped[finite] = np.log(gaps + positive[len(positive) // 4])
+        warped[finite] = np.log(gaps + positive[len(positive) // 2])
     if not finite.all():
         warped[~finite] = warped[finite].max() + 0.5
     warped -= warped.mean()
@@ -58,7 +59,7 @@ class Surrogate:
             self._logs = np.minimum(np.maximum(moved, self._centres - reach), self._centres + reach)
             previous = direction
 
-    def choose(
+    def predict(
         self,
         points: np.ndarray,
         targets: np.ndarray,

@@ -197,7 +197,8 @@ class SearchLoop:
             count = len(entry.unrequested)
             if self._racing:
                 scores = self.judge.scores(candidate)
-                count = self.judge.race.folds_to_run(scores, entry.unrequested)
+                spent = self.ledger.n_fits / self._rules.max_fits
+                count = self.judge.race.folds_to_run(scores, entry.unrequested, spent)
         if count and self._secure(entry):
             self._request(entry, count)
             return

@@ -8,13 +8,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-# Standard errors by which a candidate must trail the best before it is stopped.
-MARGIN = 1.5
+# Standard errors by which a candidate must trail the best to be stopped, at the start of the
+# budget and at its end. An early mistake is cheap: the early best is soon beaten anyway.
+_MARGINS = (0.2, 1.0)
 # Complete rows needed before anything is stopped.
 WARM_UP = 3
-_MOST_REFERENCE_ROWS = 24
+_MOST_REFERENCE_ROWS = 48
+# Relative differences this small are ties.
+_ROUNDING = 1e-12
 # Folds count as equally scaled unless their spreads differ by more than chance would explain.
-_SCALE_RATIO = 5.0
+# With few rows chance explains more: the ratio must also exceed the second over rows squared.
+_SCALE_RATIOS = (5.0, 300.0)
 
 
 class Race:
@@ -24,6 +28,7 @@ class Race:
         self._n_splits = n_splits
         self._rows: list[tuple[float, tuple[float, ...]]] = []  # distinct, best first
         self._n_complete = 0
+        self._lowest = math.inf
         self._fitted = True
         self._offsets = [0.0] * n_splits
         self._scales = [1.0] * n_splits
@@ -45,26 +50,31 @@ class Race:
         # A tie repeats a row exactly, and would make the noise look smaller than it is.
         if self._rows[position : position + 1] != [entry]:
             self._rows.insert(position, entry)
-            del self._rows[2 * _MOST_REFERENCE_ROWS :]
+            del self._rows[_MOST_REFERENCE_ROWS:]
             self._fitted = False
         self._n_complete += 1
+        self._lowest = min(self._lowest, *row)
         return -entry[0]
 
     def estimate(self, scores: dict[int, float]) -> float:
         """Predict the mean over all folds, kept below the best complete one."""
-        return min(self._predict(scores), math.nextafter(self.best, -math.inf))
+        # Offsets from good rows overcorrect a bad one, which could leave the metric's range.
+        floor = min(self._lowest, *scores.values())
+        return min(max(self._predict(scores), floor), math.nextafter(self.best, -math.inf))
 
-    def folds_to_run(self, scores: dict[int, float], remaining: list[int]) -> int:
+    def folds_to_run(self, scores: dict[int, float], remaining: list[int], spent: float) -> int:
         """Return how many of the `remaining` folds to run next; zero stops the candidate.
 
+        `spent` is the fraction of the budget used.
         Folds that could not stop it, if it keeps its form, run together rather than in turn.
         """
         if not self.ready:
             return len(remaining)
-        deficit = self.best - self._predict(scores)
+        deficit = self.best - self._predict(scores) - _ROUNDING * abs(self.best)
+        margin = _MARGINS[0] + (_MARGINS[1] - _MARGINS[0]) * min(spent, 1)
         n_scored = len(scores)
         for extra in range(min(len(remaining), n_scored + 1)):
-            if deficit > MARGIN * self._error(n_scored + extra, remaining[extra:]):
+            if deficit > margin * self._error(n_scored + extra, remaining[extra:]):
                 return extra
         return min(len(remaining), n_scored + 1)
 
@@ -102,6 +112,7 @@ def _fold_scales(table: NDArray[np.float64]) -> NDArray[np.float64]:
     ordered = np.sort(table, axis=0)
     quarter = len(table) // 4
     spreads = ordered[-1 - quarter] - ordered[quarter]
-    if spreads.min() > 0 and spreads.max() > _SCALE_RATIO * spreads.min():
+    ratio = max(_SCALE_RATIOS[0], _SCALE_RATIOS[1] / len(table) ** 2)
+    if spreads.min() > 0 and spreads.max() > ratio * spreads.min():
         return spreads / spreads.mean()
     return np.ones(table.shape[1])
