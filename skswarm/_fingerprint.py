@@ -71,6 +71,8 @@ class _Digest:
         yield f"array{array.shape}"
         if isinstance(array, np.ma.MaskedArray):
             yield self.of((array.data, np.ma.getmaskarray(array)))
+        elif array.dtype.names:  # the padding between fields is arbitrary
+            yield self.of({name: array[name] for name in array.dtype.names})
         elif array.dtype.hasobject or array.dtype.kind == "T":
             yield self.of(array.ravel().tolist())
         else:
@@ -93,7 +95,7 @@ def _describe(value: Any) -> tuple[Any, ...]:
     if isinstance(value, types.CodeType):
         return (value.co_code, value.co_consts, value.co_names)
     if isinstance(value, types.MethodType):
-        return (value.__func__, value.__self__)
+        return (value.__func__, _as_fitted(value.__self__))
     if sparse.issparse(value):
         matrix = value.tocsr(copy=True)
         matrix.sum_duplicates()
@@ -131,19 +133,18 @@ def _describe_estimator(estimator: Any) -> tuple[Any, ...]:
     }
     state = [str(getattr(estimator, name, "")) for name in _CLONED_STATE]
     if type(estimator).__name__ == "FrozenEstimator":
-        return ("frozen", params, _learned_state(estimator.estimator))
+        return ("frozen", _as_fitted(estimator.estimator))
     return (type(estimator), params, state)
 
 
-def _learned_state(value: Any) -> Any:
-    if isinstance(value, list | tuple):
-        return [_learned_state(item) for item in value]
+def _as_fitted(value: Any) -> Any:
+    """Expose what an estimator has learnt, for places where it is used as it is, not cloned."""
+    if type(value) in (list, tuple):
+        return type(value)(map(_as_fitted, value))
     if hasattr(value, "get_params") and not isinstance(value, type):
-        return {
-            name: _learned_state(item)
-            for name, item in vars(value).items()
-            if not name.endswith("_id")  # text vectorizers remember an address
-        }
+        # Text vectorizers remember an address in `_stop_words_id`.
+        state = {k: _as_fitted(v) for k, v in vars(value).items() if k != "_stop_words_id"}
+        return (type(value), state)
     return value
 
 
@@ -182,7 +183,7 @@ def _describe_function(function: types.FunctionType) -> tuple[Any, ...]:
             outside[name] = cell.cell_contents
         except ValueError:
             continue  # not assigned yet
-    inputs = {name: value for name, value in outside.items() if name not in tallies}
+    inputs = {name: _as_fitted(value) for name, value in outside.items() if name not in tallies}
     return (code, function.__defaults__, function.__kwdefaults__, inputs)
 
 

@@ -14,6 +14,7 @@ from sklearn.linear_model import Ridge
 from sklearn.metrics import fbeta_score, make_scorer
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.tree import DecisionTreeRegressor
 
 from skswarm._fingerprint import fingerprint
 
@@ -79,6 +80,11 @@ def test_digest_is_the_same_in_other_processes():
         (lambda v: StandardScaler().set_output(transform=v), "default", "pandas"),
         (ridge_requesting_weights, True, False),
         (frozen_on, [0, 1], [0, 2]),
+        (
+            lambda y: DecisionTreeRegressor(random_state=0).fit([[0], [1]], y).predict,
+            [0, 1],
+            [0, 2],
+        ),
         (lambda v: make_scorer(fbeta_score, beta=v), 1, 2),
         (lambda v: partial(round, ndigits=v), 1, 2),
         (lambda v: stats.uniform(0, v), 1, 2),

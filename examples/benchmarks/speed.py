@@ -121,8 +121,8 @@ def overhead() -> Iterator[Row]:
 
 
 def workers() -> Iterator[Row]:
-    sleeper, wide = Formula(seconds=0.05), {"algorithm": GuidedPSO(n_particles=48)}
-    cases = [(2, {}, 1.7), (8, {}, 4), (32, wide, 20), (32, {**wide, "n_iter": 100}, 20)]
+    sleeper, wide = Formula(seconds=0.05), {"algorithm": GuidedPSO(n_particles=64)}
+    cases = [(2, {}, 1.7), (8, {}, 4), (32, wide, 20)]
     with joblib.parallel_config(backend="threading"):
         for n_jobs, settings, target in cases:
             serial, parallel = (

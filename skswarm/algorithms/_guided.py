@@ -21,7 +21,7 @@ class GuidedPSO(SwarmAlgorithm):
     ----------
     n_particles : int or "auto", default="auto"
         Size of the swarm, and in the tuner the number of fits kept in flight. ``"auto"`` is 8,
-        or fewer on a small budget. Raise it to keep more than 8 workers busy.
+        or fewer on a small budget. For more than 8 workers, use twice their number.
     inertia : float, default=0.6
         Share of its velocity that a particle keeps.
     acceleration : float, default=1.6

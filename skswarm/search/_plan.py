@@ -15,7 +15,8 @@ from skswarm.search._records import Ledger, Outcome, Task
 from skswarm.space._space import Params, Space
 
 _FEWEST_SPLITS_TO_RACE = 3
-_ENUMERATION_WINDOW = 16
+# Fits in flight while a space is enumerated. A race needs recent results; otherwise any will do.
+_RACING_WINDOW, _FULL_WINDOW = 16, 2048
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Plan:
         window = math.inf
         if enumerable:
             proposals = proposer.everything()
-            window = _ENUMERATION_WINDOW if racing else window
+            window = _RACING_WINDOW if racing else _FULL_WINDOW
         elif type(self.algorithm).search is GuidedPSO.search:
             proposals = proposer.guided(self.algorithm)  # type: ignore[arg-type]
             window = self.algorithm.get_params()["n_particles"]

@@ -117,7 +117,10 @@ class StepCache:
         before = fingerprint(X_fit) if self._rereads_input and not base else None
         try:
             params = _params_for(part, "fit_transform", split.fit_params)
-            output = part.fit_transform(X_fit, split.y_train, **params)
+            y = copy.deepcopy(split.y_train)
+            output = part.fit_transform(X_fit, y, **params)
+            if fingerprint(y) != fingerprint(split.y_train):
+                return None  # uncached, the later steps would see the changed target
             if before and (before != fingerprint(X_fit) or _overlaps(output, X_fit)):
                 return None  # uncached, a second pass would see the changed input
             if not self._only_predicts:

@@ -54,6 +54,12 @@ class Doubler(TransformerMixin, BaseEstimator):
         return X
 
 
+class TargetHalver(Doubler):
+    def fit(self, X, y):
+        y /= 2
+        return self
+
+
 class OwnPipeline(Pipeline):
     pass
 
@@ -113,6 +119,7 @@ def test_what_does_not_fit_in_the_store_is_recomputed(n_jobs, tmp_path, monkeypa
     [
         ([TargetEncoder(target_type="continuous", random_state=0)], {}),
         ([Doubler(), PCA(3)], {}),
+        ([TargetHalver()], {}),
         ([PCA(3), Doubler()], {"s1__shift": Real(0, 1)}),
         ([PCA(3), Doubler()], {"s1__shift": [0, 1]}),
         (["passthrough", Doubler()], {"s1__shift": Real(0, 1)}),

@@ -131,5 +131,7 @@ def _describe_if_random(cv: Any, estimator: Any, data: Data, folds: Folds) -> An
     if fingerprint(again) == fingerprint(folds):
         return None
     generators = np.random.RandomState | np.random.Generator
-    settings = {k: v for k, v in vars(cv).items() if not isinstance(v, generators)}
+    settings = {
+        k: v for k, v in getattr(cv, "__dict__", {}).items() if not isinstance(v, generators)
+    }
     return type(cv), settings
