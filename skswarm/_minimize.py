@@ -13,8 +13,8 @@ from scipy.optimize import OptimizeResult
 
 from skswarm._objective import N_JOBS, default_budget, read_values
 from skswarm._restarts import RestartingSwarm
-from skswarm.algorithms import AskTell, SwarmAlgorithm
-from skswarm.algorithms._checks import FLAG, whole_number
+from skswarm.algorithms import ALGORITHMS, AskTell, SwarmAlgorithm
+from skswarm.algorithms._checks import FLAG, one_of, whole_number
 from skswarm.algorithms._inputs import read_bounds
 
 
@@ -84,8 +84,10 @@ def minimize(
     elif isinstance(max_evals, float) and max_evals % 1 == 0:
         max_evals = int(max_evals)  # as in 1e5
     whole_number(1).enforce("max_evals", max_evals)
-    if isinstance(algorithm, str) and algorithm.lower() == "auto":
-        algorithm = RestartingSwarm()
+    if isinstance(algorithm, str):
+        name = algorithm.lower().replace("_", "-")
+        one_of("auto", *ALGORITHMS).enforce("algorithm", name)
+        algorithm = RestartingSwarm() if name == "auto" else name
     driver = AskTell(algorithm, bounds, max_evals=max_evals, x0=x0, random_state=random_state)
     args = args if isinstance(args, tuple) else (args,)  # as SciPy does
 

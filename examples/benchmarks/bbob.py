@@ -28,6 +28,9 @@ from skswarm.algorithms import ALGORITHMS
 
 TARGETS = np.logspace(2, -8, 51)
 RADIUS = 5.0
+# pyswarms has no default coefficients, and its default rule at the walls holds it back.
+PYSWARMS_README = {"w": 0.9, "c1": 0.5, "c2": 0.3}
+CONSTRICTION = {"w": 0.7298, "c1": 1.496, "c2": 1.496}
 GROUPS = {
     "separable": range(1, 6),
     "moderate": range(6, 10),
@@ -75,11 +78,12 @@ def run_skswarm(algorithm: str, problem: Problem, seed: int) -> None:
     )
 
 
-def run_pyswarms(options: dict[str, float], problem: Problem, seed: int) -> None:
+def run_pyswarms(options: dict[str, float], walls: str, problem: Problem, seed: int) -> None:
     from pyswarms.single import GlobalBestPSO  # importing it writes a log file
 
     np.random.seed(seed)  # noqa: NPY002 (pyswarms draws from the global generator)
-    swarm = GlobalBestPSO(30, problem.dim, options, bounds=tuple(np.transpose(problem.bounds)))
+    bounds = tuple(np.transpose(problem.bounds))
+    swarm = GlobalBestPSO(30, problem.dim, options, bounds=bounds, bh_strategy=walls)
     swarm.optimize(problem.batch, iters=math.ceil(problem.max_evals / 30), verbose=False)
 
 
@@ -98,8 +102,8 @@ def run_cma(problem: Problem, seed: int) -> None:
 #: The package of each solver, and the function that runs it once.
 SOLVERS: dict[str, tuple[str, Callable[[Problem, int], None]]] = {
     **{name: ("skswarm", partial(run_skswarm, name)) for name in ["auto", *ALGORITHMS]},
-    "pyswarms-readme": ("pyswarms", partial(run_pyswarms, {"w": 0.9, "c1": 0.5, "c2": 0.3})),
-    "pyswarms-clerc": ("pyswarms", partial(run_pyswarms, {"w": 0.7298, "c1": 1.496, "c2": 1.496})),
+    "pyswarms-readme": ("pyswarms", partial(run_pyswarms, PYSWARMS_README, "periodic")),
+    "pyswarms-tuned": ("pyswarms", partial(run_pyswarms, CONSTRICTION, "intermediate")),
     "scipy-de": ("scipy", partial(run_scipy, {})),
     "scipy-de-tol0": ("scipy", partial(run_scipy, {"tol": 0})),
     "cma": ("cma", run_cma),
@@ -119,9 +123,11 @@ def final_error(
 
 
 def main() -> None:
-    default_solvers = ["auto", "pso", *(name for name in SOLVERS if SOLVERS[name][0] != "skswarm")]
+    peers = [name for name, (package, _) in SOLVERS.items() if package != "skswarm"]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=default_solvers)
+    parser.add_argument(
+        "--solvers", nargs="+", choices=SOLVERS, default=["auto", "pso", "eopso", *peers]
+    )
     parser.add_argument("--instances", nargs="+", type=int, default=[2, 3, 4])
     parser.add_argument("--dim", type=int, default=10)
     parser.add_argument("--evals-per-dim", type=int, default=10_000)
