@@ -67,7 +67,7 @@ def complete_initial_params(
 
 
 def _complete(given: Params, estimator: Any, space: Space) -> Params:
-    subspace = space.subspaces[space.subspace_of(given)]
+    subspace = space.subspaces[space.subspace_of(given, estimator.get_params(deep=True))]
     for name, value in given.items():
         if name not in subspace:
             raise ValueError(
@@ -85,7 +85,9 @@ def _complete(given: Params, estimator: Any, space: Space) -> Params:
         if name in given:
             params[name] = given[name]
             continue
-        if axis.size == 1:
+        # A constant that marks its subspace, or is a step with searched parameters, has to hold.
+        is_owner = any(other.startswith(f"{name}__") for other in subspace)
+        if axis.size == 1 and (is_owner or len(space.subspaces) > 1):
             params[name] = axis.value_at(0.5)
             continue
         owners = {other: params[other] for other in params if name.startswith(f"{other}__")}

@@ -64,13 +64,18 @@ class Space:
             for name, axis in self.subspaces[index].items()
         }
 
-    def subspace_of(self, params: Params) -> int:
-        """Return the index of the subspace that fits these parameters best."""
+    def subspace_of(self, params: Params, fallback: Params | None = None) -> int:
+        """Return the index of the subspace that fits best; `fallback` values break ties."""
 
-        def mismatch(index: int) -> tuple[int, int, int]:
-            axes = self.subspaces[index]
+        def mismatch(index: int) -> tuple[int, ...]:
+            axes, spare = self.subspaces[index], fallback or {}
             outside = sum(not axes[name].contains(params[name]) for name in params.keys() & axes)
-            return len(params.keys() - axes), outside, len(axes.keys() - params)
+            missing = axes.keys() - params
+            at_odds = sum(
+                axes[name].size == 1 and not axes[name].contains(spare[name])
+                for name in missing & spare.keys()
+            )
+            return len(params.keys() - axes), outside, at_odds, len(missing)
 
         return min(range(len(self.subspaces)), key=mismatch)
 

@@ -85,6 +85,25 @@ def test_initial_params_come_first_exactly_as_given(algorithm):
     assert results["status"][:5].tolist() == ["complete"] * 5
 
 
+@pytest.mark.parametrize(
+    ("space", "expected"),
+    [
+        ({"c": ["other"], "a": Real(0, 1)}, {"a": 0.25, "c": "own"}),
+        (
+            [{"c": ["other"], "b": Real(0, 1)}, {"c": ["own"], "a": Real(0, 1)}],
+            {"a": 0.25, "c": "own"},
+        ),
+        (
+            [{"c": ["one"], "a": Real(0, 1)}, {"c": ["two"], "a": Real(0, 1)}],
+            {"a": 0.25, "c": "one"},
+        ),
+    ],
+)
+def test_an_empty_initial_entry_is_as_close_to_the_estimator_as_the_space_allows(space, expected):
+    search = tune(Bowl(a=0.25, c="own"), space, initial_params=[{}], n_iter=2)
+    assert search.cv_results_["params"][0] == expected
+
+
 def test_an_initial_value_outside_the_space_warns():
     with pytest.warns(UserWarning, match="outside the search space"):
         search = tune(space={"a": Real(0.8, 1)}, initial_params=[{"a": 0.3}])
