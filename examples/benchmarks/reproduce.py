@@ -142,6 +142,16 @@ def two_dimensions(lab: Lab) -> Grid:
     return grid
 
 
+def baselines(lab: Lab) -> Grid:
+    """Each baseline in the setting of a paper that gives figures for it."""
+    grid = [["Algorithm", *VERDICT_HEADER]]
+    papers = {"clpso": "mml-pso", "nmp3pso": "mspso", "opso": "eopso", "gopso": "eopso"}
+    for name, paper in papers.items():
+        results = lab.run(name, get_suite(paper).select("sphere", "rastrigin")).results_
+        grid += [[name, *row] for row in verdict_rows(results)]
+    return grid
+
+
 def named(*names: str) -> dict[str, str]:
     return {name: name for name in names}
 
@@ -158,6 +168,7 @@ TABLES: dict[str, Callable[[Lab], Grid]] = {
     },
     "mutation-pso-sizes": swarm_sizes,
     "two-dimensions": two_dimensions,
+    "baselines": baselines,
     "pull-toward-zero": pull_toward_zero,
     "mspso-cec2005": partial(as_published, name="mspso-cec2005"),
     "ifehpso-cec2013": partial(as_published, name="ifehpso-cec2013"),
