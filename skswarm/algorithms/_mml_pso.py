@@ -74,10 +74,10 @@ class MMLPSO(SwarmAlgorithm):
         "origin": ORIGIN,
     }
     _paper_settings: ClassVar = {"origin": "zero", "max_velocity": 0.15}
-    _tuner_settings: ClassVar = {"origin": "best", "max_velocity": 0.3}
+    _tuner_settings: ClassVar = {"origin": "zero", "max_velocity": 0.6}
     _paper_size = 20
     _size_factor = 0.5
-    _tuner_size_factor = 0.45
+    _tuner_size_factor = 0.7
 
     def __init__(
         self,

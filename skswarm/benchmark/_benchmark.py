@@ -14,7 +14,6 @@ from tqdm.auto import tqdm
 
 from skswarm._fingerprint import fingerprint
 from skswarm._objective import N_JOBS, default_budget
-from skswarm._version import __version__
 from skswarm.algorithms import SwarmAlgorithm
 from skswarm.algorithms._checks import FLAG, one_of, whole_number
 from skswarm.algorithms._inputs import read_random_state
@@ -60,7 +59,7 @@ class SwarmBenchmark(BaseEstimator):
         Seeds the runs and the functions. With None, a `checkpoint` folder keeps a seed of its own.
     checkpoint : path, default=None
         A folder in which each run is saved as it ends. A run that is there already, with the same
-        algorithm settings, function, budget, seed and skswarm release, is not repeated.
+        algorithm settings, function, budget and seed, is not repeated.
     cec_data : path, default=None
         A folder with the official CEC data; see :func:`get_function`.
     verbose : int, default=0
@@ -246,11 +245,7 @@ class SwarmBenchmark(BaseEstimator):
         for function in read_functions(self.functions, self.dim, self.shift, seed, self.cec_data):
             budget = suite.max_evals if suite else default_budget(function.dim)
             budget = int(self.max_evals or budget)
-            problem = (
-                fingerprint(function, budget, seed, __version__)
-                if self.checkpoint is not None
-                else ""
-            )
+            problem = fingerprint(function, budget, seed) if self.checkpoint is not None else ""
             for label, algorithm in contenders.items():
                 if isinstance(algorithm, SwarmAlgorithm):
                     algorithm = algorithm.resolve(function.dim, budget)

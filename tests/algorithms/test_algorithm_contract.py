@@ -160,7 +160,7 @@ def test_resolving_replaces_every_auto_once(algorithm, tuning):
 def test_tuner_settings_give_several_batches_of_several_points(name, max_evals):
     tuned = ALGORITHMS[name]().resolve(3, max_evals, tuning=True)
     _, batches = solve(tuned, max_evals=max_evals)
-    assert len(batches) >= 5
+    assert len(batches) >= 4  # MML-PSO, at four evaluations a particle, gets the fewest
     assert min(map(len, batches[:-1])) >= 3
 
 

@@ -102,6 +102,7 @@ def test_a_back_end_that_cannot_stream_still_saves_runs_as_they_end(tmp_path):
 def test_format_1_is_written_and_read(tmp_path):
     fit(tmp_path, max_evals=4, n_runs=1)
     (path,) = tmp_path.iterdir()
+    assert path.name == "c8de890d57ffbac695f63076-0.json"  # another name would orphan saved runs
     assert json.loads(path.read_text()).keys() == json.loads(FIXTURE.read_text()).keys()
     shutil.copy(FIXTURE, path)
     bench = fit(tmp_path, max_evals=4, n_runs=1)
