@@ -15,8 +15,9 @@ _EDGE = 0.03
 _NEAR = 0.6
 _FEWEST_ROWS = 10
 _FEWEST_SPARE_ROWS = 5
-# Standard errors by which a slope must point outward.
-_MARGIN = 3.0
+# Standard errors by which a slope must point outward. Ranks get less: a search that has settled
+# on the edge leaves them mostly noise.
+_MARGIN, _RANK_MARGIN = 3.0, 2.0
 # Counts that cannot be 1, and real parameters that are often listed as whole numbers.
 _SMALLEST_WHOLE = {
     **dict.fromkeys(["min_samples_split", "max_leaf_nodes", "num_leaves", "n_bins", "n_knots"], 2),
@@ -113,13 +114,13 @@ def _rises_outward(scores: Floats, depth: Floats, others: list[Floats]) -> bool:
     line = [-depth, np.ones_like(depth), *others]
     scaled = (scores - scores.min()) / np.ptp(scores)
     # Over the whole range a parabola also flattens where gains merely shrink, so look closer too.
-    return _first_term_matters(ranks, line) and any(
-        _first_term_matters(scaled[rows], [term[rows] for term in (*line, depth**2)])
+    return _first_term_matters(ranks, line, _RANK_MARGIN) and any(
+        _first_term_matters(scaled[rows], [term[rows] for term in (*line, depth**2)], _MARGIN)
         for rows in (slice(None), depth <= _NEAR)
     )
 
 
-def _first_term_matters(response: Floats, terms: list[Floats]) -> bool:
+def _first_term_matters(response: Floats, terms: list[Floats], margin: float) -> bool:
     """Fit by least squares, and tell whether the first coefficient is clearly above zero."""
     design = np.column_stack(terms)
     inverse = np.linalg.pinv(design, 1e-10)
@@ -132,7 +133,7 @@ def _first_term_matters(response: Floats, terms: list[Floats]) -> bool:
     noise = np.linalg.norm(response - design @ coefficients) / np.sqrt(spare_rows)
     # The floor keeps the rounding errors of a perfect fit from passing as a slope.
     error = max(float(noise), 1e-6) * np.linalg.norm(inverse[0])
-    return bool(coefficients[0] > _MARGIN * error)
+    return bool(coefficients[0] > margin * error)
 
 
 def _sentence(name: str, value: Any, axis: Axis, side: int) -> str:

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.stats import loguniform, norm, randint, uniform
 from toys import tune
 
-from skswarm import Integer, Real
+from skswarm import EdgeWarning, Integer, Real
 from skswarm.search._advice import edge_advice
 from skswarm.space._space import Space
 
@@ -94,8 +94,9 @@ def test_only_the_winning_subspace_counts():
 
 def test_a_real_search_is_told_about_the_one_short_range():
     written = {"a": Real(0.5, 0.9), "b": Real(0.1, 0.9), "c": Real(2, 3)}
-    search = tune(space=written, n_iter=30)
-    [advice] = edge_advice(search.cv_results_, Space(written), "score", search.best_index_)
+    with pytest.warns(EdgeWarning, match="The best a") as caught:
+        [advice] = tune(space=written, n_iter=30).advice_
+    assert [str(warning.message) for warning in caught] == [advice]
     assert advice.startswith("The best a, 0.5") and "below 0.5 " in advice
 
 

@@ -78,7 +78,9 @@ def test_the_head_is_fitted_and_applied_once_per_fold(backend, n_jobs, tmp_path)
     with parallel_config(backend=backend):
         cached = search([Logged(tmp_path / "log"), PCA(3)], n_jobs=n_jobs, refit=False).fit(X, y)
     assert (count(tmp_path / "log", "fit"), count(tmp_path / "log", "apply")) == (3, 6)
-    assert_same_results(cached.cv_results_, cached.set_params(cache_steps=False).fit(X, y))
+    assert_same_results(
+        cached.cv_results_, cached.set_params(cache_steps=False, n_jobs=1).fit(X, y)
+    )
 
 
 def test_a_step_with_few_settings_is_reused_too(tmp_path):

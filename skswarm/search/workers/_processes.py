@@ -152,7 +152,7 @@ def dismiss_spare_workers() -> None:
 
 def _take_spare(env: dict[str, str]) -> _Worker | None:
     with _spare_lock:
-        for worker in _spare:
+        for worker in reversed(_spare):  # the latest first, so that a surplus idles out
             if worker.env == env and worker.parent == os.getpid():
                 _spare.remove(worker)
                 return worker
