@@ -4,87 +4,73 @@ from __future__ import annotations
 
 import numbers
 import os
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from skswarm._objective import N_JOBS
 from skswarm._suggest import did_you_mean
 from skswarm.algorithms import ALGORITHMS, SwarmAlgorithm, get_algorithm
+from skswarm.algorithms._checks import FLAG, POSITIVE, Rule, one_of, whole_number
 
 
-def _is_flag(value: Any) -> bool:
-    return isinstance(value, bool | np.bool_)
+def _either(*rules: Rule) -> Rule:
+    return Rule(
+        lambda value: any(rule.accepts(value) for rule in rules),
+        " or ".join(rule.wording for rule in rules),
+        tuple(choice for rule in rules for choice in rule.choices),
+    )
 
 
-def _is_whole(value: Any) -> bool:
-    return isinstance(value, numbers.Integral) and not _is_flag(value)
+def _word(word: str) -> Rule:
+    return one_of(word)._replace(wording=repr(word))
 
 
-def _is_count(value: Any) -> bool:
-    return _is_whole(value) and value >= 1
+def _instance(kinds: Any, wording: str) -> Rule:
+    return Rule(lambda value: isinstance(value, kinds), wording)
 
 
-def _is_duration(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and not _is_flag(value) and 0 < float(value) < np.inf
-
-
-def _is_switch(value: Any) -> bool:
-    return _is_flag(value) or (isinstance(value, str) and value == "auto")
-
-
-def _is_seed(value: Any) -> bool:
-    generator = isinstance(value, np.random.RandomState | np.random.Generator)
-    return generator or (_is_whole(value) and value >= 0)
-
-
-def _are_callbacks(value: Any) -> bool:
-    return all(map(callable, value if isinstance(value, list | tuple) else [value]))
-
-
-def _or_none(accepts: Callable[[Any], bool]) -> Callable[[Any], bool]:
-    return lambda value: value is None or accepts(value)
-
-
-_SECONDS = (_or_none(_is_duration), "a positive number of seconds, or None")
-_SWITCH = (_is_switch, "'auto', True or False")
-_RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
-    "estimator": (
+_NONE = _instance(type(None), "None")
+_METRIC = _instance(str, "a metric's name")
+_CALLABLE = Rule(callable, "a callable")
+_SECONDS = _either(POSITIVE._replace(wording="a positive number of seconds"), _NONE)
+_SWITCH = _either(_word("auto"), FLAG)
+_RULES = {
+    "estimator": Rule(
         lambda v: hasattr(v, "fit") and hasattr(v, "get_params") and not isinstance(v, type),
         "an estimator object, such as SVC()",
     ),
-    "n_iter": (_is_count, "a positive integer"),
-    "n_jobs": (_or_none(lambda v: _is_whole(v) and v != 0), "a non-zero integer or None"),
-    "refit": (
-        lambda v: _is_flag(v) or isinstance(v, str) or callable(v),
-        "True, False, a metric's name or a callable",
+    "n_iter": whole_number(1),
+    "n_jobs": N_JOBS,
+    "refit": _either(FLAG, _METRIC, _CALLABLE),
+    "verbose": _either(whole_number(0), FLAG),
+    "random_state": _either(
+        whole_number(0),
+        _instance(np.random.RandomState | np.random.Generator, "a NumPy generator"),
+        _NONE,
     ),
-    "verbose": (lambda v: _is_flag(v) or (_is_whole(v) and v >= 0), "0, 1 or 2"),
-    "random_state": (_or_none(_is_seed), "a non-negative integer, a NumPy generator or None"),
-    "error_score": (
-        lambda v: isinstance(v, numbers.Real) or (isinstance(v, str) and v == "raise"),
-        "a number or 'raise'",
-    ),
-    "return_train_score": (_is_flag, "True or False"),
-    "objective": (_or_none(lambda v: isinstance(v, str)), "a metric's name or None"),
+    "error_score": _either(_instance(numbers.Real, "a number"), _word("raise")),
+    "return_train_score": FLAG,
+    "objective": _either(_METRIC, _NONE),
     "racing": _SWITCH,
     "max_time": _SECONDS,
-    "patience": (_or_none(_is_count), "a positive integer or None"),
+    "patience": _either(whole_number(1), _NONE),
     "fit_timeout": _SECONDS,
-    "checkpoint": (
-        _or_none(lambda v: isinstance(v, str | os.PathLike) and v != ""),
-        "a folder's path or None",
+    "checkpoint": _either(
+        Rule(lambda v: isinstance(v, str | os.PathLike) and v != "", "a folder's path"), _NONE
     ),
     "cache_steps": _SWITCH,
-    "callback": (_or_none(_are_callbacks), "a callable, a list of callables or None"),
+    "callback": _either(
+        _CALLABLE,
+        Rule(lambda v: isinstance(v, list | tuple) and all(map(callable, v)), "a list of them"),
+        _NONE,
+    ),
 }
 
 
 def check_arguments(search: Any) -> None:
-    for name, (accepts, wording) in _RULES.items():
-        value = getattr(search, name)
-        if not accepts(value):
-            raise ValueError(f"{name} must be {wording}; got {value!r}.")
+    for name, rule in _RULES.items():
+        rule.enforce(name, getattr(search, name))
 
 
 def choose_algorithm(algorithm: Any, automatic: str) -> SwarmAlgorithm:
@@ -96,7 +82,7 @@ def choose_algorithm(algorithm: Any, automatic: str) -> SwarmAlgorithm:
 
 
 def draw_seed(random_state: Any) -> int:
-    if _is_whole(random_state):
+    if isinstance(random_state, numbers.Integral):
         return int(random_state)
     source = np.random.default_rng() if random_state is None else random_state
     return int.from_bytes(source.bytes(6), "little")  # small enough for any JSON reader

@@ -269,7 +269,9 @@ class SwarmSearchCV(CallbackSupportMixin, BestEstimatorProxy):
         attributes = fitted_attributes(self, session)
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
-        vars(self).update(attributes, stop_reason_="interrupted")
+        for name, value in attributes.items():
+            setattr(self, name, value)
+        self.stop_reason_ = "interrupted"
 
     def _refit(self, session: Session, tree: CallbackTree) -> None:
         if callable(self.refit):

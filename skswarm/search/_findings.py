@@ -22,7 +22,7 @@ def fitted_attributes(search: Any, session: Session) -> dict[str, Any]:
         error_score=np.nan if isinstance(search.error_score, str) else search.error_score,
         train_scores=search.return_train_score,
     )
-    attributes = {
+    attributes: dict[str, Any] = {
         "cv_results_": results,
         "algorithm_": session.algorithm,
         "scorer_": session.scoring.by_metric or session.scoring.scorer,
