@@ -18,6 +18,8 @@ from skswarm.algorithms._surrogate import Posterior, Surrogate, warp
 # Particles that move on one prediction of the surrogate.
 _GROUP = 4
 _SCOUT_MOVES = 128
+# The first points keep to the middle of each range, as the surrogate visits the edges unasked.
+_OPENING_REACH = 0.7
 _JITTER = (0.02, 0.4)
 _JITTER_SHARE = 0.25
 _TUNING_STEPS = 6
@@ -99,6 +101,7 @@ class GuidedSwarm:
     def _opening_points(self, size: int) -> np.ndarray:
         sobol = qmc.Sobol(self._n_dims, seed=self._rng).random_base2(math.ceil(math.log2(size)))
         ordered = ~self._layout.unordered
+        sobol[:, ordered] = 0.5 + _OPENING_REACH * (sobol[:, ordered] - 0.5)
         sobol[0, ordered] = 0.5
         return sobol[:size]
 
