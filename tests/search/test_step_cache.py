@@ -3,12 +3,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import sklearn
 from joblib import parallel_config
 from sklearn import config_context
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.datasets import make_regression
 from sklearn.decomposition import PCA
 from sklearn.linear_model import Ridge
+from sklearn.metrics import make_scorer, r2_score
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler, TargetEncoder
 from toys import assert_matches_grid_search, assert_same_results
@@ -154,11 +156,20 @@ def test_step_parameters_without_routing():
 
 def test_routed_metadata():
     with config_context(enable_metadata_routing=True):
-        ours = search([StandardScaler().set_fit_request(sample_weight="for_head")])
-        ridge = ours.estimator["ridge"]
-        ridge.set_fit_request(sample_weight="for_tail").set_score_request(sample_weight=True)
+        scorer = make_scorer(r2_score).set_score_request(sample_weight=True)
+        ours = search([StandardScaler().set_fit_request(sample_weight="for_head")], scoring=scorer)
+        ours.estimator["ridge"].set_fit_request(sample_weight="for_tail")
         metadata = {"for_head": WEIGHTS, "for_tail": WEIGHTS[::-1], "sample_weight": WEIGHTS**2}
         assert_matches_grid_search(ours, X, y, **metadata)
+
+
+@pytest.mark.skipif(sklearn.__version__.startswith("1.7"), reason="GridSearchCV refuses it too")
+def test_metadata_routed_through_the_pipelines_own_score():
+    with config_context(enable_metadata_routing=True):
+        ours = search([StandardScaler().set_fit_request(sample_weight=False)])
+        ridge = ours.estimator["ridge"]
+        ridge.set_fit_request(sample_weight=False).set_score_request(sample_weight=True)
+        assert_matches_grid_search(ours, X, y, sample_weight=WEIGHTS)
 
 
 def test_a_head_that_fails_is_reported_as_without_the_cache():
