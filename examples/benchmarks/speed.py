@@ -142,8 +142,8 @@ def workers() -> Iterator[Row]:
     space = {"C": loguniform(1e-1, 1e3), "gamma": loguniform(1e-5, 1e-2)}
     for kind in (SwarmSearchCV, RandomizedSearchCV):
         kind(SVC(), space, n_iter=4, n_jobs=2).fit(X[:200], y[:200])  # starts the processes
-        pair = [factory(kind, SVC(), space, n_jobs=n) for n in (1, 2)]
-        one, two = seconds_each(pair, X, y, turns=1)
+        pair = [factory(kind, SVC(), space, n_jobs=n, refit=False) for n in (1, 2)]
+        one, two = seconds_each(pair, X, y, turns=3)
         what = f"SVC on digits, {kind.__name__}: 1 worker {one:.1f} s / 2 processes {two:.1f} s"
         yield what, one / two, "at least 1.7" if kind is SwarmSearchCV else "none"
 

@@ -16,6 +16,8 @@ from .tuners import BASELINE, DEFAULT, TUNERS, VARIANTS
 
 # Whole candidates, so that tuners which never stop one early are not drawn between scores.
 FITS = np.arange(50, N_FITS + 1, N_FOLDS)
+# A few early runs are far worse, and would flatten the rest of the plot.
+HIGHEST_REGRET = 2.5
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 PALETTE = ("#E69F00", "#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#000000")
 FIXED_COLOURS = {DEFAULT: "#D55E00", BASELINE: "#777777"}
@@ -44,19 +46,21 @@ def _draw(axes: Axes, results: dict[str, Results], tuners: list[str]) -> None:
 
 
 def save_plot(results: dict[str, Results], path: Path) -> None:
-    """Draw a column for each group of tasks: the peers above, the papers' variants below."""
+    """Draw the peers on each group of tasks, then the papers' variants where they ran."""
     groups = by_group(results)
-    rows = {"against peers": [tuner for tuner in TUNERS if tuner not in VARIANTS]}
-    if results.keys() & VARIANTS:
-        rows["the papers' variants"] = [DEFAULT, BASELINE, *VARIANTS]
-    figure = Figure(figsize=(6 * len(groups), 4.5 * len(rows)), layout="constrained")
-    grid = figure.subplots(len(rows), len(groups), sharey=True, squeeze=False)
-    for panels, (subject, tuners) in zip(grid, rows.items(), strict=True):
-        panels[0].set_ylabel("Regret (lower is better)")
-        for axes, (title, group) in zip(panels, groups.items(), strict=True):
-            _draw(axes, group, tuners)
-            axes.set_title(f"{title}: {subject}")
-    grid[0, 0].set_ylim(bottom=0)
+    peers = [tuner for tuner in TUNERS if tuner not in VARIANTS]
+    panels = [(f"{title}: against peers", group, peers) for title, group in groups.items()]
+    panels += [
+        (f"{title}: the papers' variants", group, [DEFAULT, BASELINE, *VARIANTS])
+        for title, group in groups.items()
+        if group.keys() & VARIANTS
+    ]
+    figure = Figure(figsize=(4.8 * len(panels), 4.8), layout="constrained")
+    (row,) = figure.subplots(1, len(panels), sharey=True, squeeze=False)
+    for axes, (title, group, tuners) in zip(row, panels, strict=True):
+        _draw(axes, group, tuners)
+        axes.set_title(title)
+    row[0].set(ylim=(0, HIGHEST_REGRET), ylabel="Regret (lower is better)")
     figure.supxlabel("Bands: 95% intervals. †: fewer runs, no band.", fontsize="small")
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=130)
+    figure.savefig(path, dpi=100)
