@@ -3,7 +3,7 @@
 from collections import Counter
 
 from sklearn.datasets import make_moons
-from sklearn.linear_model import LogisticRegression
+from sklearn.linear_model import RidgeClassifier
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
@@ -18,7 +18,7 @@ def main(n_iter: int = 40, n_jobs: int = -1) -> SwarmSearchCV:
 
     pipeline = Pipeline([("scale", StandardScaler()), ("model", SVC())])
     subspaces = [
-        {"model": [LogisticRegression()], "model__C": Real(1e-3, 1e3, log=True)},
+        {"model": [RidgeClassifier()], "model__alpha": Real(1e-3, 1e3, log=True)},
         {
             "model": [SVC()],
             "model__C": Real(1e-2, 1e3, log=True),

@@ -127,14 +127,17 @@ def _describe_estimator(estimator: Any) -> tuple[Any, ...]:
         name: value
         for name, value in estimator.get_params(deep=False).items()
         if name not in _COSMETIC_PARAMS
-        and not (
-            name in defaults and _is_atom(value) and repr(value) == repr(defaults[name].default)
-        )
+        and not (name in defaults and _is_same_literal(value, defaults[name].default))
     }
     state = [str(getattr(estimator, name, "")) for name in _CLONED_STATE]
     if type(estimator).__name__ == "FrozenEstimator":
         return ("frozen", _as_fitted(estimator.estimator))
     return (type(estimator), params, state)
+
+
+def _is_same_literal(value: Any, default: Any) -> bool:
+    items = value if type(value) is tuple else (value,)
+    return all(map(_is_atom, items)) and repr(value) == repr(default)
 
 
 def _as_fitted(value: Any) -> Any:

@@ -14,6 +14,7 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from skswarm.search._data import routing_enabled
+from skswarm.search._sklearn_callbacks import CallbackSupportMixin
 
 
 def _require_refit(search: Any, name: str) -> None:
@@ -53,7 +54,7 @@ def _forward(name: str) -> Any:
     return available_if(is_available)(method)
 
 
-class BestEstimatorProxy(MetaEstimatorMixin, BaseEstimator):
+class BestEstimatorProxy(MetaEstimatorMixin, CallbackSupportMixin, BaseEstimator):
     estimator: Any
     scoring: Any
     refit: Any

@@ -19,14 +19,14 @@ from skswarm.search._findings import ask_refit_for_row, fitted_attributes
 from skswarm.search._job import configure, fit_model
 from skswarm.search._progress import SearchProgress
 from skswarm.search._session import Session
-from skswarm.search._sklearn_callbacks import CallbackSupportMixin, CallbackTree, with_callbacks
+from skswarm.search._sklearn_callbacks import CallbackTree, with_callbacks
 from skswarm.search._summary import summarize
 
 _Search = TypeVar("_Search", bound="SwarmSearchCV")
 _Callback = Callable[[SearchProgress], Any]
 
 
-class SwarmSearchCV(CallbackSupportMixin, BestEstimatorProxy):
+class SwarmSearchCV(BestEstimatorProxy):
     """Hyperparameter search by a particle swarm; a drop-in for ``RandomizedSearchCV``.
 
     Parameters

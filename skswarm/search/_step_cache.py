@@ -43,7 +43,9 @@ class _Head:
 
 def plan_cuts(estimator: Any, space: Space, n_iter: int) -> list[int]:
     """Return how many leading steps never vary, then how many vary little; zeros left out."""
-    if type(estimator) is not Pipeline or estimator.memory or estimator.transform_input:
+    if type(estimator) is not Pipeline or estimator.memory:
+        return []
+    if estimator.transform_input and estimator.transform_input != Pipeline([]).transform_input:
         return []
     names = [name for name, _ in estimator.steps]
     if any(_step_of(param) not in names for axes in space.subspaces for param in axes):
@@ -78,8 +80,8 @@ class StepCache:
 
     def fit(self, model: Pipeline, split: Split, task: Task) -> Fitted | None:
         """Fit on top of the longest stored head. Without one, return None and leave `model` be."""
-        if routing_enabled():
-            process_routing(model, "fit", **split.fit_params)  # refuse what model.fit would
+        if _names_that_steps_get(model, split.fit_params) & set(model.transform_input or ()):
+            return None  # such as X_val, which has to pass through the head as well
         head = None
         for cut in self._cuts:
             longer = self._head(model[:cut], head, split, task)
@@ -147,6 +149,14 @@ def _transform(part: Pipeline, X: Any) -> Any:
         if step not in (None, "passthrough"):
             X = step.transform(X)
     return X
+
+
+def _names_that_steps_get(model: Pipeline, params: dict[str, Any]) -> set[str]:
+    """Return the steps' own names for the fit parameters. Routing refuses what `fit` would."""
+    if not (params and routing_enabled()):
+        return {name.partition("__")[2] for name in params}
+    routed = process_routing(model, "fit", **params)
+    return {name for step in routed.values() for method in step.values() for name in method}
 
 
 def _params_for(

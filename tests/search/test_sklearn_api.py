@@ -1,4 +1,5 @@
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -138,7 +139,14 @@ def test_bad_arguments_are_refused_before_any_fit(settings, message, tmp_path):
     assert not (tmp_path / "log").exists()
 
 
-class Recorder:
+def callback_class(name):
+    """Return a base class that scikit-learn 1.10 demands, and earlier releases do not."""
+    module = sys.modules.get("sklearn.callback")
+    needed = hasattr(module, "AutoPropagatedCallbackMixin")
+    return getattr(module, name) if needed else type(name, (), {})
+
+
+class Recorder(callback_class("FitCallback")):
     def __init__(self, stop_after=None):
         self.events, self.stop_after = [], stop_after
 
@@ -179,8 +187,10 @@ def test_set_callbacks_can_stop_the_search():
 
 @needs_callbacks
 def test_set_callbacks_propagates_into_the_refit():
-    recorder = Recorder()
-    recorder.max_propagation_depth = None
+    class Propagated(callback_class("AutoPropagatedCallbackMixin"), Recorder):
+        max_propagation_depth = None
+
+    recorder = Propagated()
     search = small(LogisticRegression()).set_callbacks(recorder).fit(X, y)
     after_search = recorder.events[recorder.events.index("search") :]
     assert len(after_search) > search.best_estimator_.n_iter_[0]

@@ -172,6 +172,24 @@ def test_metadata_routed_through_the_pipelines_own_score():
         assert_matches_grid_search(ours, X, y, sample_weight=WEIGHTS)
 
 
+class ScoredOnValidation(Ridge):
+    def fit(self, X, y, X_val=None):
+        self.validation_sum_ = np.sum(X_val)
+        return super().fit(X, y)
+
+    def score(self, X, y):
+        return self.validation_sum_
+
+
+@pytest.mark.parametrize("settings", [{}, {"transform_input": ["X_val"]}])
+def test_a_validation_set_passes_through_the_head(settings):
+    with config_context(enable_metadata_routing=True):
+        ours = search([StandardScaler()], scoring=lambda model, X, y: model[-1].score(X, y))
+        last = ScoredOnValidation().set_fit_request(X_val="held_back")
+        ours.estimator.set_params(ridge=last, **settings)
+        assert_matches_grid_search(ours, X, y, held_back=X[:7] + 5)
+
+
 def test_a_head_that_fails_is_reported_as_without_the_cache():
     with pytest.raises(ValueError, match=r"(?s)All the.*unknown categories"):
         search([OneHotEncoder()]).fit(X, y)
