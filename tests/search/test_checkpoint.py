@@ -65,7 +65,7 @@ import sys
 from sklearn.model_selection import ShuffleSplit
 from toys import *
 search = tune(
-    Bowl(nap=0.01, log=sys.argv[1] + "/log"), checkpoint=sys.argv[1], n_jobs=int(sys.argv[2]),
+    Bowl(nap=0.04, log=sys.argv[1] + "/log"), checkpoint=sys.argv[1], n_jobs=int(sys.argv[2]),
     scoring=lambda model, X: model.score(X), cv=ShuffleSplit(5), random_state=None, refit=False,
 )
 print(search.cv_results_["mean_test_score"].tolist(), search.n_fits_)
