@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -209,3 +210,11 @@ def test_without_matplotlib_the_error_names_the_extra(search, monkeypatch):
 def test_importing_leaves_matplotlib_alone():
     code = "import sys, skswarm.plot; print('matplotlib' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def test_plotting_does_not_repeat_the_warning_about_a_tuple():
+    with pytest.warns(UserWarning, match="not a range"):
+        search = tune(space={"a": (0.1, 0.5)})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", message=".*not a range")
+        assert plot.parameters(search, "a").get_xlabel() == "a"

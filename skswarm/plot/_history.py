@@ -77,7 +77,7 @@ class History:
         search = self._search
         written = search.param_grid if hasattr(search, "param_grid") else search.param_distributions
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", message=".*is two choices, not a range")
+            warnings.filterwarnings("ignore", message=".*not a range")
             return Space(written)
 
     @property
