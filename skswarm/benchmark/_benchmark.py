@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
-from tqdm.auto import tqdm
 
 from skswarm._fingerprint import fingerprint
 from skswarm._objective import N_JOBS, default_budget
+from skswarm._tqdm import load_tqdm
 from skswarm.algorithms import SwarmAlgorithm
 from skswarm.algorithms._checks import FLAG, one_of, whole_number
 from skswarm.algorithms._inputs import read_random_state
@@ -260,6 +260,7 @@ class SwarmBenchmark(BaseEstimator):
         trials = [trial for cell in cells for trial in cell]
         outcomes = {trial: saved for trial in trials if store and (saved := store.load(trial))}
         missing = [trial for trial in trials if trial not in outcomes]
+        tqdm = load_tqdm()
         bar = tqdm(total=len(trials), initial=len(outcomes), unit="run", disable=not self.verbose)
         try:
             for trial, outcome in run_trials(missing, self.n_jobs, store):

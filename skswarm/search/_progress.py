@@ -6,11 +6,11 @@ import contextlib
 import math
 import sys
 import time
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from skswarm._tqdm import load_tqdm
 from skswarm.search._judge import Judge
 from skswarm.search._records import Candidate
 
@@ -90,10 +90,7 @@ class ProgressBar(contextlib.AbstractContextManager):
     """A live bar in terminals and notebooks; in a log, a plain line now and then."""
 
     def __init__(self, name: str, max_fits: int, n_stored: int, *, list_candidates: bool) -> None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # a notebook without widgets gets the text bar
-            from tqdm.auto import tqdm
-
+        tqdm = load_tqdm()
         self._tqdm, self._name, self._list_candidates = tqdm, name, list_candidates
         # Stored fits replay at once, and must not count towards the speed.
         self._n_stored = self._n_fits = min(n_stored, max_fits)
