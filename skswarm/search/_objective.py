@@ -29,6 +29,11 @@ class Objective:
     def names_a_winner(self) -> bool:
         return not self.multimetric or bool(self._refit) or self._objective is not None
 
+    @property
+    def named_metric(self) -> str | None:
+        """The metric that the user chose to steer by, if any."""
+        return self._objective or (self._refit if isinstance(self._refit, str) else None)
+
     def learn(self, metrics: Sequence[str]) -> None:
         metrics, refit = list(metrics), self._refit
         if refit and not callable(refit) and refit not in metrics:
@@ -41,9 +46,8 @@ class Objective:
                 f"objective must be one of the metrics in scoring, {metrics}; got "
                 f"{self._objective!r}.{did_you_mean(self._objective, metrics)}"
             )
-        named = refit if isinstance(refit, str) else None
-        self.steering = self._objective or named or metrics[0]
-        self.deciding = named or self.steering
+        self.steering = self.named_metric or metrics[0]
+        self.deciding = refit if refit and isinstance(refit, str) else self.steering
         self.metrics = metrics
 
     def of(self, outcome: Outcome) -> float:

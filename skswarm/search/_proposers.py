@@ -55,12 +55,12 @@ class Proposer:
                 yield None
                 continue
             for ticket, point in moves:
-                params: Params | None = space.params_at(point)
-                if params is None or space.key(params) in candidates:
+                params = space.params_at(point)
+                if space.key(params) in candidates:
                     swarm.forget(ticket)
-                    if (params := self._untried()) is None:
+                    if (fresh := self._untried()) is None:
                         return
-                    ticket = swarm.introduce(space.locate(params))
+                    params, ticket = fresh, swarm.introduce(space.locate(fresh))
                 pending[ticket] = candidates[(yield from self._offer(params))]
             self._iteration += 1
 

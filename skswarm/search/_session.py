@@ -62,9 +62,7 @@ class Session:
             if search.checkpoint is None:
                 loop, inbox = self._plan(seed).start(), Inbox({}, None)
             else:
-                metric = search.objective or (
-                    search.refit if isinstance(search.refit, str) else None
-                )
+                metric = self.objective.named_metric
                 checkpoint = stack.enter_context(Checkpoint(search, self.data, folds, seed, metric))
                 folds = checkpoint.folds
                 loop, stored = checkpoint.resume(self._plan(checkpoint.seed))
@@ -87,7 +85,7 @@ class Session:
         objective = Objective(search.objective, search.refit)
         if self.scoring.by_metric:
             objective.learn(list(self.scoring.by_metric))
-            unnamed = search.objective is None and not isinstance(search.refit, str)
+            unnamed = objective.named_metric is None
             if unnamed and len(self.scoring.by_metric) > 1 and self.space.size > search.n_iter:
                 warnings.warn(
                     f"scoring has several metrics, so the first, {objective.steering!r}, steers "

@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import math
 from dataclasses import dataclass
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from skswarm.search._data import Split, routing_enabled
 from skswarm.search._records import Task
 from skswarm.search._scoring import Scoring
 from skswarm.search._step_store import StepStore
-from skswarm.space._space import Space
+from skswarm.space._space import Key, Space, combinations, count_combinations
 
 _MOST_SETTINGS = 16
 
@@ -60,13 +59,12 @@ def _step_of(param: str) -> str:
 
 
 def _count_settings(space: Space, steps: list[str]) -> float:
-    settings = set()
+    settings: set[Key] = set()
     for subspace in space.subspaces:
         axes = {name: axis for name, axis in subspace.items() if _step_of(name) in steps}
-        if math.prod(axis.size for axis in axes.values()) > _MOST_SETTINGS:
+        if count_combinations(axes) > _MOST_SETTINGS:
             return math.inf
-        for values in product(*(axis.values or () for axis in axes.values())):
-            settings.add(space.key(dict(zip(axes, values, strict=True))))
+        settings.update(map(space.key, combinations(axes)))
     return len(settings)
 
 

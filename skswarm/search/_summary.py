@@ -41,7 +41,7 @@ def summarize(search: Any, top: int = 5) -> str:
         *_spending(search),
         f"Ended because {_STOP_REASONS[search.stop_reason_]}.",
         *_first_failure(search.cv_results_),
-        *getattr(search, "advice_", []),
+        *search.advice_,
     ]
     return "\n".join(lines)
 

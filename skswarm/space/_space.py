@@ -46,7 +46,7 @@ class Space:
     @property
     def size(self) -> float:
         """The number of candidates; one that lies in two subspaces counts twice."""
-        return sum(_size(subspace) for subspace in self.subspaces)
+        return sum(count_combinations(subspace) for subspace in self.subspaces)
 
     @property
     def unordered(self) -> np.ndarray:
@@ -103,13 +103,18 @@ class Space:
     def enumerate(self) -> Iterator[Params]:
         """Yield every candidate of the finite subspaces."""
         for subspace in self.subspaces:
-            if _size(subspace) < math.inf:
-                for values in product(*(axis.values or () for axis in subspace.values())):
-                    yield dict(zip(subspace, values, strict=True))
+            if count_combinations(subspace) < math.inf:
+                yield from combinations(subspace)
 
 
-def _size(subspace: dict[str, Axis]) -> float:
-    return math.prod(float(axis.size) for axis in subspace.values())
+def count_combinations(axes: dict[str, Axis]) -> float:
+    return math.prod(float(axis.size) for axis in axes.values())
+
+
+def combinations(axes: dict[str, Axis]) -> Iterator[Params]:
+    """Yield every setting of some finite axes."""
+    for values in product(*(axis.values or () for axis in axes.values())):
+        yield dict(zip(axes, values, strict=True))
 
 
 def _as_subspaces(written: Any) -> Sequence[Mapping[str, Any]]:
