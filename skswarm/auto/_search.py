@@ -35,7 +35,7 @@ class LateSearch(SwarmSearchCV):
         return dataclasses.replace(
             settings,
             initial=settings.initial[:n_models],
-            starts=settings.initial[n_models:],
+            later_starts=settings.initial[n_models:],
             name=self.caller,
             started=self.started,
             may_sample=not self.lineup.suits_the_time,

@@ -17,6 +17,7 @@ from sklearn.utils.metadata_routing import process_routing
 
 from skswarm.algorithms import SwarmAlgorithm
 from skswarm.search._delegation import BestEstimatorProxy
+from skswarm.search._large_table import start_workers_early
 from skswarm.search._mlflow import autolog_paused
 from skswarm.search._models import configure, fit_model
 from skswarm.search._records import Findings, StopReason
@@ -30,7 +31,6 @@ from skswarm.search.report._progress import SearchProgress
 from skswarm.search.report._summary import Account, summarize
 from skswarm.search.report._timing import report_shortage_of_time
 from skswarm.search.report._train_scores import report_train_scores
-from skswarm.search.workers._backend import start_workers_early
 
 _Search = TypeVar("_Search", bound="SwarmSearchCV")
 _Callback = Callable[[SearchProgress], Any]
@@ -290,7 +290,7 @@ class SwarmSearchCV(BestEstimatorProxy):
         SwarmSearchCV
             This search.
         """
-        start_workers_early(self)
+        start_workers_early(self, X)
         with autolog_paused():  # a ready-made space may fit the leading steps
             settings = self._read_settings(X, y, params)
         session = Session(settings, functools.partial(process_routing, self, "fit"), X, y, params)

@@ -13,9 +13,9 @@ from sklearn.base import clone
 
 from skswarm.search._finisher import Ending, Finisher
 from skswarm.search._folds import choose_folds
+from skswarm.search._large_table import Sample, adapt_to_large_table
 from skswarm.search._mlflow import autolog_paused
 from skswarm.search._records import Candidate, Findings, Ledger, Outcome, StopReason, Task
-from skswarm.search._sample import Sample, plan_sample
 from skswarm.search.checks._settings import Settings, draw_seed
 from skswarm.search.checks._validation_sets import warn_of_raw_validation_sets
 from skswarm.search.fitting._data import Route, count_rows, draw_folds, note_time_order, route_data
@@ -60,7 +60,8 @@ class Session:
         self._sample: Sample | None = None
         if settings.cv is None and settings.n_iter is None:
             self._folds = choose_folds(settings.estimator, self.data)
-            self._sample = plan_sample(settings, self._bare_job())
+            settings, self._sample = adapt_to_large_table(settings, self._bare_job(), self._backend)
+            self._settings, self._backend = settings, Backend.of(settings)
             self._folds = self._sample.folds if self._sample else self._folds
         else:
             self._folds = draw_folds(settings.cv, settings.estimator, self.data)

@@ -20,6 +20,7 @@ from skswarm.search.checks._initial_params import complete_initial_params, with_
 from skswarm.search.checks._powerless_names import warn_of_powerless_names
 from skswarm.search.checks._searched_names import check_parameter_names
 from skswarm.space._space import Params, Space
+from skswarm.space.ready_made._guide import Guide
 
 Switch = bool | Literal["auto"]
 Refit = bool | str | Callable[[dict[str, Any]], int]
@@ -45,8 +46,7 @@ class Settings:
     initial: Sequence[Params]
     # The estimator's own settings, where the space is ready-made.
     untuned: Params | None
-    # What a ready-made space suggests trying next, if time is the budget.
-    starts: Sequence[Params]
+    guide: Guide | None
     algorithm: SwarmAlgorithm
     # None makes `max_time` the budget.
     n_iter: int | None
@@ -75,6 +75,10 @@ class Settings:
     callbacks: Sequence[Callable[..., object]]
     # Whether a timed search may compare candidates on a sample of the rows.
     may_sample: bool = True
+    # Candidates that a timed search tries once their subspace has its turn.
+    later_starts: Sequence[Params] = ()
+    # Above one, fewer fits run at once, and each uses the cores of so many workers.
+    workers_per_fit: int = 1
     # By subspace, about how long its first fit will take, if that is known.
     first_seconds: Sequence[float] = ()
 
@@ -96,10 +100,10 @@ def read_settings(
     check_arguments(arguments)
     estimator, n_iter = arguments["estimator"], arguments["n_iter"]
     written, cv, own = arguments["param_distributions"], arguments["cv"], None
-    starts: Sequence[Params] = ()
+    guide = None
     if ready_made := isinstance(written, str):
         cv = list(cv) if isinstance(cv, Iterator) else cv  # it will be read twice
-        written, own, starts = suggest_for_folds(written, estimator, cv, X, y, params)
+        written, own, guide = suggest_for_folds(written, estimator, cv, X, y, params)
     space = Space(written)
     if not ready_made:
         check_parameter_names(estimator, space)
@@ -118,7 +122,7 @@ def read_settings(
         started=started,
         cv=cv,
         untuned=untuned,
-        starts=starts,
+        guide=guide,
         param_distributions=written,
         ready_made=ready_made,
         most_members=math.inf if ensemble is True or ensemble is np.True_ else int(ensemble),

@@ -11,12 +11,13 @@ from typing import Any
 from skswarm.search._records import Candidate, Ledger
 from skswarm.search.steering._cost_model import CostModel
 from skswarm.space._space import Key, Params, Space
+from skswarm.space.ready_made._guide import Guide
 
 
 class Branch:
-    def __init__(self, space: Space, tree: Branches) -> None:
+    def __init__(self, space: Space, tree: Branches, guide: Guide | None = None) -> None:
         self.space, self._tree, self.key = space, tree, tree.whole.key
-        self.costs = CostModel(space)
+        self.guide, self.costs = guide, CostModel(space, guide.work if guide else None)
         # Of all its fits, failed ones included.
         self.seconds_spent = 0.0
         # What its first fit was expected to take, if anything is known, and what it took.
@@ -45,11 +46,15 @@ class Branch:
 
 class Branches:
     def __init__(
-        self, whole: Space, ledger: Ledger, parts: Sequence[Mapping[str, Any]] = ()
+        self,
+        whole: Space,
+        ledger: Ledger,
+        parts: Sequence[Mapping[str, Any]] = (),
+        guide: Guide | None = None,
     ) -> None:
         """`parts` are the subspaces as written. Without them, the whole space is one branch."""
         self.whole, self.ledger = whole, ledger
-        self.all = [Branch(Space(part), self) for part in parts] or [Branch(whole, self)]
+        self.all = [Branch(Space(part), self) for part in parts] or [Branch(whole, self, guide)]
         self._by_key: dict[Key, Branch] = {}
         self._n_seen = 0
 

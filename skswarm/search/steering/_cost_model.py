@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
@@ -29,7 +30,9 @@ class CostModel:
     It keeps a bounded number of timings, and is fitted only when asked.
     """
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, work: Callable[[Params], float] | None = None) -> None:
+        """`work` gives what the seconds are expected to be in proportion to."""
+        self._work = work or (lambda _: 1.0)
         self._space, self._unordered = space, space.unordered.astype(bool)
         self._latest: deque[tuple[float, int, Params]] = deque(maxlen=_LATEST_KEPT)
         self._dearest: list[tuple[float, int, Params]] = []
@@ -52,7 +55,7 @@ class CostModel:
         likeness = self._kernel(self._points, point)[:, 0]
         variance = self._kernel(point, point)[0, 0] - likeness @ cho_solve(self._root, likeness)
         deviation = math.sqrt(self._scale * (max(variance, 0) + _JITTER))
-        return math.exp(self._level + likeness @ self._weights), deviation
+        return self._work(params) * math.exp(self._level + likeness @ self._weights), deviation
 
     def _fit(self) -> None:
         stale = self.n_timings - self._n_fitted_on
@@ -65,7 +68,7 @@ class CostModel:
             for number, (_, params) in timings.items()
         }
         self._points = np.array(list(self._located.values()))
-        logs = np.log([seconds for seconds, _ in timings.values()])
+        logs = np.log([seconds / self._work(params) for seconds, params in timings.values()])
         self._level = logs.mean()
         kernel = self._kernel(self._points, self._points) + _JITTER * np.eye(len(logs))
         self._root = cho_factor(kernel)

@@ -32,6 +32,7 @@ from skswarm.search.steering.phases._heats import Heats
 from skswarm.search.steering.phases._probe import Probe
 from skswarm.search.steering.phases._racing import Racing
 from skswarm.search.steering.phases._timed import TimedPhase
+from skswarm.search.steering.proposers._ladder import ladder
 from skswarm.search.steering.proposers._opening import opening, with_rescue
 from skswarm.search.steering.proposers._portfolio import Arm, Portfolio
 from skswarm.search.steering.proposers._strides import strides
@@ -120,7 +121,7 @@ class Plan:
     def _by_time(self, judge: Judge) -> Helm:
         settings, workload = self.settings, self.workload
         board = Board(judge, math.inf, self._window(workload.n_workers))
-        branches = Branches(self.space, judge.ledger, self._parts)
+        branches = Branches(self.space, judge.ledger, self._parts, settings.guide)
         for branch, seconds in zip(branches.all, settings.first_seconds, strict=False):
             branch.expected_seconds = seconds
         outlook = Outlook(branches, self.weigh)
@@ -135,7 +136,9 @@ class Plan:
             opening(self._timed_starts(branches), branches, pace),
             Portfolio(arms, branches, judge, pace, outlook).proposals(),
         )
-        probe, patience = Probe(racing, budget, self._depth), settings.patience or math.inf
+        # A start that is sized to the time is likelier to win than the untuned model.
+        fewest = 2 if settings.guide and settings.guide.knows_the_work else 1
+        probe, patience = Probe(racing, budget, self._depth, fewest), settings.patience or math.inf
         helm = Helm(board, budget, probe, with_rescue(proposals, branches, pace), patience)
         return helm
 
@@ -159,8 +162,10 @@ class Plan:
         swarm, _ = self._swarm(Proposer(branch, judge, rng, pace=pace), branch.space)
         # Whoever names another algorithm means it to choose every candidate.
         may_stride = type(self.algorithm) is GuidedPSO and branch.space.size > _FEWEST_TO_STRIDE
-        starts = [(p, False) for p in self.settings.starts if branches.of(p) is branch]
         long_steps = strides(branch, judge, pace, rng) if may_stride else None
+        if branch.guide:
+            return Arm(branch, ladder(branch, branch.guide, judge, pace), swarm, long_steps)
+        starts = [(p, False) for p in self.settings.later_starts if branches.of(p) is branch]
         return Arm(branch, opening(starts, branches, pace), swarm, long_steps)
 
     def _timed_starts(self, branches: Branches) -> Starts:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from skswarm.search._records import Candidate, Outcome, StopReason, Task
 from skswarm.search.steering._branches import Branch, Branches
 from skswarm.search.steering._outlook import Outlook
-from skswarm.search.steering._workload import LARGE_TABLE, Workload
+from skswarm.search.steering._workload import Workload
 from skswarm.space._space import Params
 
 # Deviations of the cost model by which a new candidate may turn out slower and still end in time.
@@ -21,8 +21,8 @@ _BOLD, _WASTED_SHARE = 0.9, 0.1
 # How many times slower than foreseen a start may turn out. It was chosen to suit the data, so the
 # cost model's doubt about so distant a point would wrong it.
 _DOUBT_OF_A_START = 2.5
-# On a large table the first start is made to be quick, and missing it is the greatest loss.
-_DOUBT_OF_A_LARGE_START = 1.7
+# The same if its work is known, with the margin that it keeps for a refit.
+_DOUBT_OF_KNOWN_WORK, _MARGIN_OF_KNOWN_WORK = 1.3, 1.05
 # The same for a model that has not run. It may be far better, which is worth a risk.
 _DOUBT_OF_A_NEW_MODEL = 1.5
 # No fit is taken to outlast the longest so far by more than this: at first, and after many.
@@ -150,8 +150,10 @@ class TimeBudget:
     def affords_a_start(self, branch: Branch, params: Params, demand: Demand) -> bool:
         if not branch.costs.n_timings:
             return self._fits(self._guess(branch), _DOUBT_OF_A_NEW_MODEL, demand)
-        doubt = _DOUBT_OF_A_START if self.workload.n_rows < LARGE_TABLE else _DOUBT_OF_A_LARGE_START
-        return self._fits(branch.costs.predict(params)[0], doubt, demand)
+        likely, _ = branch.costs.predict(params)
+        if branch.guide and branch.guide.knows_the_work:
+            return self._fits(likely * _MARGIN_OF_KNOWN_WORK, _DOUBT_OF_KNOWN_WORK, demand)
+        return self._fits(likely, _DOUBT_OF_A_START, demand)
 
     def _guess(self, branch: Branch) -> float:
         """Return the seconds of a branch's first fit. The others show how quick the machine is."""

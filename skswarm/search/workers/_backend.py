@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
 import multiprocessing
 import warnings
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from joblib import cpu_count
 from sklearn.utils.parallel import Parallel
 
 from skswarm._support._blas import cap_blas_threads
+from skswarm.search._records import Outcome, Task
 from skswarm.search.fitting._job import Job
 from skswarm.search.workers._in_thread import InThread, Understudy
 from skswarm.search.workers._inbox import Inbox
@@ -47,6 +49,7 @@ class Backend:
         *,
         repeatable: bool = True,
         hurry: bool = False,
+        workers_per_fit: int = 1,
     ) -> None:
         """A model's last digits can follow its threads, so a `repeatable` search leaves them alone.
 
@@ -65,7 +68,9 @@ class Backend:
             self.n_workers = max(self._backend.effective_n_jobs(n_jobs), 1)
         self._most_dispatched = dispatch_limit(pre_dispatch, self.n_workers)
         # How many fits really run at once.
-        self.n_concurrent = int(min(self.n_workers, self._most_dispatched))
+        self.n_concurrent = int(min(self.n_workers // workers_per_fit, self._most_dispatched))
+        # A lone fit needs no worker process to use all the cores.
+        self._stays_here = workers_per_fit > 1 and self.n_concurrent == 1
         self._kind: Kind = "serial" if self.n_workers == 1 else "waves"
         if not self._missing:
             kind = self._best_kind()
@@ -82,8 +87,18 @@ class Backend:
         # Only a process can be ended at a timeout, and this one is busy with the winner's refit.
         hurry = timed and search.max_time <= _SHORT_SECONDS and fit_timeout is None and not refits
         return cls(
-            search.n_jobs, search.pre_dispatch, fit_timeout, repeatable=repeatable, hurry=hurry
+            search.n_jobs,
+            search.pre_dispatch,
+            fit_timeout,
+            repeatable=repeatable,
+            hurry=hurry,
+            workers_per_fit=getattr(search, "workers_per_fit", 1),
         )
+
+    def most_workers_per_fit(self, X: Any) -> int:
+        """Return how many workers' cores every fit could be given."""
+        is_free = self._kind == "processes" and self._fit_timeout is None and self._recipe().share
+        return self._widest(X) if is_free else 1
 
     def warm_up(self) -> None:
         """Let the workers do their imports while the caller checks and packs the data."""
@@ -166,7 +181,9 @@ class Backend:
         backend, n_workers = self._backend, self.n_workers
         n_threads: float = self.n_concurrent
         if self._kind == "serial":
-            return SerialPool(inbox, job)
+            return SerialPool(inbox, job.run)
+        if self._stays_here:
+            return SerialPool(inbox, functools.partial(self._run_on_all_cores, job))
         if self._kind == "waves":
             # Each task gets a fresh copy of the job there, so stored steps would never be reused.
             job = dataclasses.replace(job, step_cache=None)
@@ -187,6 +204,10 @@ class Backend:
             run = runner.run
         return stack.enter_context(ThreadedPool(inbox, run, n_threads))
 
+    def _run_on_all_cores(self, job: Job, task: Task) -> Outcome:
+        with self.idle_cores(job.estimator, job.data.X):
+            return job.run(task)
+
     def _on_processes(self, job: Job, inbox: Inbox, stack: contextlib.ExitStack) -> ThreadedPool:
         self.warm_up()
         recipe = self._recipe()
@@ -199,9 +220,3 @@ class Backend:
         if self._repeatable or (widest := self._widest(job.data.X)) == 1:
             return ThreadedPool(inbox, run, self.n_concurrent)
         return LendingPool(inbox, run, self.n_concurrent, self.n_workers, widest)
-
-
-def start_workers_early(search: Any) -> None:
-    """Call this before the arguments are checked. It leaves bad ones for the checks to name."""
-    with contextlib.suppress(Exception):
-        Backend.of(search).warm_up()

@@ -83,16 +83,15 @@ class Pool(ABC):
 class SerialPool(Pool):
     """Fits in the calling thread, each only when its outcome is needed."""
 
-    def __init__(self, inbox: Inbox, job: Job) -> None:
+    def __init__(self, inbox: Inbox, run: Callable[[Task], Outcome]) -> None:
         super().__init__(inbox)
-        self._job = job
+        self._run = run
 
     def _work_towards(self, task: Task | None, time_left: float) -> None:  # noqa: ARG002
         first = self._todo.popleft()
-        if (
-            task is None or task.id == first.id
-        ):  # else the loop has dropped it, along with its candidate
-            self._inbox.deliver(first, self._job.run(first))
+        # Otherwise the loop has dropped it, along with its candidate.
+        if task is None or task.id == first.id:
+            self._inbox.deliver(first, self._run(first))
 
 
 class WavePool(Pool):

@@ -10,7 +10,7 @@ import contextlib
 import math
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from joblib import cpu_count, parallel_config
@@ -18,10 +18,20 @@ from sklearn.compose import TransformedTargetRegressor
 from sklearn.pipeline import Pipeline
 from threadpoolctl import ThreadpoolController
 
+from skswarm.space.ready_made._lineage import look_up
+
 # LightGBM ignores OpenMP's limit and asks joblib for the number of cores, which reads this.
 CORES_VARIABLE = "LOKY_MAX_CPU_COUNT"
 # With fewer values of X for each, threads spend their time waiting for one another.
 _VALUES_PER_WORKER = 50_000
+# The models whose fit gets quicker almost in proportion to its threads, and the names for those.
+_THREADS_OF = {
+    "lightgbm.LGBMModel": "n_jobs num_threads num_thread nthread nthreads",
+    "xgboost.XGBModel": "n_jobs nthread",
+    "catboost.CatBoost": "thread_count",
+    "sklearn.BaseHistGradientBoosting": "",
+    "sklearn.BaseForest": "n_jobs",
+}
 
 _changing_threads = threading.Lock()
 
@@ -65,11 +75,31 @@ def joblib_threads(model: Any, n_threads: int) -> contextlib.AbstractContextMana
 def _leaves_n_jobs_open(model: Any) -> bool:
     if any(v is not None for k, v in _params(model).items() if k.split("__")[-1] == "n_jobs"):
         return False
-    while isinstance(model, Pipeline | TransformedTargetRegressor):
-        model = model.steps[-1][1] if isinstance(model, Pipeline) else model.regressor
-    own = _params(model)
+    own = _params(_last_step(model)[0])
     # A wrapper would run several models at once, each with all the threads and its own memory.
     return "n_jobs" in own and not any("__" in name for name in own)
+
+
+def spreads_over_cores(estimator: Any, searched: Iterable[str] = ()) -> bool:
+    """Tell whether only a model with threads is searched, and the user left their number open."""
+    model, prefix = _last_step(estimator)
+    if (names := look_up(model, _THREADS_OF)) is None:
+        return False
+    own, searched = _params(model), set(searched)
+    return all(name.startswith(prefix) for name in searched) and all(
+        own.get(name) is None and prefix + name not in searched for name in names.split()
+    )
+
+
+def _last_step(model: Any) -> tuple[Any, str]:
+    """Also return the prefix of its parameters."""
+    prefix = ""
+    while isinstance(model, Pipeline | TransformedTargetRegressor):
+        name, model = (
+            model.steps[-1] if isinstance(model, Pipeline) else ("regressor", model.regressor)
+        )
+        prefix += f"{name}__"
+    return model, prefix
 
 
 def _params(model: Any) -> dict[str, Any]:

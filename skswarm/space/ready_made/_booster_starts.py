@@ -25,15 +25,13 @@ class _Start(NamedTuple):
     random_cuts: bool = False
 
 
-def _by_size(n_rows: int) -> list[_Start]:
-    root = math.sqrt(n_rows)
+def _by_size(data: Inputs) -> list[_Start]:
+    n_rows, root = data.n_rows, math.sqrt(data.usable_rows)
     if n_rows >= MANY_ROWS:
         return [
-            _Start(70, 0.2, 0.8 * root, 20, 1, 0.8, 5),  # under two untuned fits
+            _Start(70, 0.2, 0.8 * root, 20, 1, 0.8, 5),
             _Start(160, 0.1, 1.3 * root, 20, 1, 0.8, 5),
-            _Start(40, 0.3, 0.7 * root, 20, 1, 0.8, 10),  # one untuned fit, if time is that short
-            _Start(300, 0.07, root / 20, 50, 0.8, 0.6, 10),  # for a target that is mostly noise
-            _Start(500, 0.04, 2 * root, 20, 1, 0.7, 5),
+            _Start(300, 0.07, root / 20, 50, 1, 0.6, 10),  # for a target that is mostly noise
         ]
     small = _Start(300, 0.05, max(root / 10, 6), 10, 0.8, 0.4, 1)
     random = _Start(300, 0.08, max(root / 10, 6), 5, 0.8, 0.5, 1, random_cuts=True)
@@ -60,7 +58,7 @@ def booster_starts(own: Own, data: Inputs) -> Starts:
             "reg_alpha": 0,
             "extra_trees": start.random_cuts,
         }
-        for start in _by_size(data.n_rows)
+        for start in _by_size(data)
     ]
 
 

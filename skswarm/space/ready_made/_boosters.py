@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from skswarm.space._dimensions import Integer, Real
+from skswarm.space.ready_made._booster_effort import booster_effort
 from skswarm.space.ready_made._booster_starts import (
     FEW_ROWS,
     MANY_ROWS,
@@ -30,7 +31,7 @@ def _stops_early(own: Own, data: Inputs, *settings: str) -> bool:
 
 def _rounds(own_rounds: int | None, data: Inputs) -> Integer:
     fewest, most = (50, 1000 if data.n_rows < FEW_ROWS else 1500)
-    return log_integer(fewest if data.n_rows < MANY_ROWS else 25, max(most, own_rounds or 0))
+    return log_integer(fewest if data.n_rows < MANY_ROWS else 20, max(most, own_rounds or 0))
 
 
 def _rate(data: Inputs) -> Real:
@@ -182,18 +183,40 @@ BOOSTERS = (
         "LGBMModel",
         _lightgbm,
         booster_starts,
+        booster_effort("n_estimators", "num_leaves", "max_depth"),
         defaults={"extra_trees": False},
     ),
-    Family("XGBoost", "xgboost", "XGBModel", _xgboost, booster_starts, defaults=_XGBOOST_DEFAULTS),
+    Family(
+        "XGBoost",
+        "xgboost",
+        "XGBModel",
+        _xgboost,
+        booster_starts,
+        booster_effort("n_estimators", "max_leaves", "max_depth"),
+        defaults=_XGBOOST_DEFAULTS,
+    ),
     Family("XGBoost", "xgboost", "XGBRFClassifier XGBRFRegressor", _xgboost_forest),
     Family(
-        "CatBoost", "catboost", "CatBoost", _catboost, catboost_starts, lists_only_set_params=True
+        "CatBoost",
+        "catboost",
+        "CatBoost",
+        _catboost,
+        catboost_starts,
+        booster_effort("iterations", "max_leaves", "depth", usual_rounds=1000),
+        lists_only_set_params=True,
     ),
     *(
-        Family(name, "sklearn", f"{name}Classifier {name}Regressor", ranges, booster_starts)
-        for name, ranges in (
-            ("HistGradientBoosting", _histogram_boosting),
-            ("GradientBoosting", _gradient_boosting),
+        Family(
+            name,
+            "sklearn",
+            f"{name}Classifier {name}Regressor",
+            ranges,
+            booster_starts,
+            booster_effort(rounds, "max_leaf_nodes", "max_depth"),
+        )
+        for name, ranges, rounds in (
+            ("HistGradientBoosting", _histogram_boosting, "max_iter"),
+            ("GradientBoosting", _gradient_boosting, "n_estimators"),
         )
     ),
 )

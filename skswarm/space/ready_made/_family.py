@@ -6,7 +6,7 @@ import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,19 @@ class Own:
         return vars(self.model).get(name)  # a subclass may fix it in its constructor
 
 
+class Effort(NamedTuple):
+    """How the time of a fit follows the settings, for a model that learns in steps."""
+
+    #: The parameter that counts the steps, and what it stands for if it is not set.
+    length: str
+    usual_length: int
+    #: The parameter for the size of a step, and the power by which it falls as the steps grow.
+    rate: str
+    rate_power: float
+    #: From the number of steps and all the settings, what the time is in proportion to.
+    work: Callable[[float, Mapping[str, Any], Inputs], float]
+
+
 @dataclass(frozen=True)
 class Family:
     name: str
@@ -43,6 +56,7 @@ class Family:
     classes: str
     ranges: Callable[[Own, Inputs], Ranges]
     starts: Callable[[Own, Inputs], Starts] = lambda *_: ()
+    effort: Effort | None = None
     #: Whether `get_params` lists only what was set, though `set_params` takes more.
     lists_only_set_params: bool = False
     #: What None, or a name that `get_params` does not list, stands for in the untuned model.
@@ -63,6 +77,11 @@ def _inside(dimension: Real | Integer | list[Any], value: Any) -> Any:
     if isinstance(dimension, Integer):
         return round(min(max(value, low), high))
     return float(min(max(float(f"{value:.2g}"), low), high))
+
+
+def positive(value: Any) -> float | None:
+    """Models write "no limit" as None, zero or a negative number."""
+    return float(value) if isinstance(value, numbers.Real) and float(value) > 0 else None
 
 
 def log_real(low: float, high: float, unit: float = 1.0) -> Real:

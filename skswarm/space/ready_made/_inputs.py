@@ -43,6 +43,11 @@ class Inputs:
     #: What the model's own `fit` gets beside `X` and `y`.
     fit_params: Mapping[str, Any] = field(default_factory=dict)
 
+    @property
+    def usable_rows(self) -> float:
+        """The rows to size a model by: all of them, unless the fits get fewer than half."""
+        return min(self.n_rows, 2 * self.fold_rows)
+
     @cached_property
     def weight(self) -> float:
         """The mean sample weight. A penalty that is set against a sum over rows grows with it."""

@@ -2,19 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from sklearn.base import is_classifier
 
-from skswarm.space.ready_made._family import Family, Own, Ranges, Starts, log_integer, log_real
+from skswarm.space.ready_made._family import (
+    Effort,
+    Family,
+    Own,
+    Ranges,
+    Starts,
+    log_integer,
+    log_real,
+)
 from skswarm.space.ready_made._inputs import Inputs
 
 # Beyond this, more rows stand in for more epochs.
 _ROWS_FOR_ALL_EPOCHS = 5000
+# In units of a layer: what a batch costs anyway. And the weights that cost as much as a unit.
+_OVERHEAD_IN_UNITS, _WEIGHTS_A_UNIT = 100, 100
 # A factor on the width, Adam's rate, penalty, epochs, and whether to try tanh.
 _STARTS = (
     (2, 0.003, 0.03, 300, False),
-    (0.5, 0.003, 1, 40, False),  # for a noisy target
-    (2, 0.008, 0.02, 80, False),  # half an untuned fit, if time is that short
+    (2, 0.001, 0.1, 120, False),  # where the untuned model overfits
+    (0.5, 0.003, 1, 40, False),  # for a target that is mostly noise
     (1, 0.005, 0.003, 400, True),
 )
 
@@ -72,4 +85,12 @@ def _starts(own: Own, data: Inputs) -> Starts:
     ]
 
 
-NETWORK = Family("MLP", "sklearn", "MLPClassifier MLPRegressor", _ranges, _starts)
+def _work(epochs: float, values: Mapping[str, Any], _: Inputs) -> float:
+    layers = np.atleast_1d(values["hidden_layer_sizes"]).astype(float)
+    return epochs * float(
+        _OVERHEAD_IN_UNITS + layers.sum() + layers[:-1] @ layers[1:] / _WEIGHTS_A_UNIT
+    )
+
+
+_EFFORT = Effort("max_iter", 200, "learning_rate_init", 0.3, _work)
+NETWORK = Family("MLP", "sklearn", "MLPClassifier MLPRegressor", _ranges, _starts, _EFFORT)

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from skswarm.space.ready_made._boosters import BOOSTERS
-from skswarm.space.ready_made._family import Own, completed
+from skswarm.space.ready_made._family import Own
+from skswarm.space.ready_made._guide import Guide
 from skswarm.space.ready_made._inputs import Inputs, count_rows
 from skswarm.space.ready_made._lineage import look_up
 from skswarm.space.ready_made._linear import LINEAR
@@ -27,8 +28,7 @@ class Suggestion(NamedTuple):
     space: dict[str, Any]
     #: The untuned model as an entry of `initial_params`, which takes what it lacks from the model.
     untuned: dict[str, Any]
-    #: Complete candidates inside the space, to try after it, in order of expected gain.
-    starts: list[dict[str, Any]]
+    guide: Guide
 
 
 def suggest_space(estimator: Any, X: Any, y: Any = None, **params: Any) -> dict[str, Any]:
@@ -102,15 +102,8 @@ def suggest(
         raise _no_space(inside, f"it lacks the parameters that are searched for {family.name}")
     unset = {n: v for n, v in family.defaults.items() if n in ranges and own[n] is None}
     untuned = {name: own[name] for name in ranges} | unset
-    starts: list[dict[str, Any]] = []
-    for start in family.starts(own, data):
-        if (candidate := completed(start, ranges, untuned)) not in starts:
-            starts.append(candidate)
-
-    def named(values: Mapping[str, Any]) -> dict[str, Any]:
-        return {inside.prefix + own.spelling(name): value for name, value in values.items()}
-
-    return Suggestion(named(ranges), named(unset), [named(start) for start in starts])
+    guide = Guide(family, own, data, ranges, untuned, inside.prefix)
+    return Suggestion(guide.named(ranges), guide.named(unset), guide)
 
 
 def _checked_rows(X: Any, y: Any) -> int:

@@ -15,18 +15,24 @@ from sklearn.calibration import CalibratedClassifierCV
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
 from sklearn.model_selection import KFold
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_info, threadpool_limits
 from toys import Bowl
 
 from skswarm import SwarmSearchCV
 from skswarm.search._records import Outcome, Task
+from skswarm.search._trial import Timing, Trial
 from skswarm.search.workers import _lending, _threads
 from skswarm.search.workers._inbox import Inbox
 from skswarm.search.workers._joblib import private
 from skswarm.search.workers._lending import LendingPool
-from skswarm.search.workers._threads import joblib_threads, native_threads, workers_worth_using
+from skswarm.search.workers._threads import (
+    joblib_threads,
+    native_threads,
+    spreads_over_cores,
+    workers_worth_using,
+)
 
 LARGE = np.zeros((1000, 200))
 two_cores = pytest.mark.skipif(joblib.cpu_count() < 2, reason="needs two cores")
@@ -197,3 +203,65 @@ def test_one_job_changes_no_threads():
 def test_a_repeatable_search_lends_cores_only_to_its_refit():
     search = one_fit(spy(), n_iter=1, max_time=None)
     assert (search.best_score_, search.best_estimator_.threads_) == (112, 222)
+
+
+@pytest.mark.parametrize(
+    ("model", "searched", "expected"),
+    [
+        (RandomForestClassifier(), ["max_depth"], True),
+        (RandomForestClassifier(n_jobs=1), [], False),
+        (RandomForestClassifier(), ["n_jobs"], False),
+        (Pipeline([("a", StandardScaler()), ("b", RandomForestRegressor())]), ["b__n"], True),
+        (Pipeline([("a", StandardScaler()), ("b", RandomForestRegressor())]), ["a__n"], False),
+        (Pipeline([("a", StandardScaler()), ("b", RandomForestRegressor())]), ["b"], False),
+        (CalibratedClassifierCV(RandomForestClassifier()), [], False),
+        (Bowl(), [], False),
+    ],
+)
+def test_only_a_model_with_open_threads_spreads_over_cores(model, searched, expected):
+    assert spreads_over_cores(model, searched) is expected
+
+
+def few_large_fits(n_jobs=None, **settings):
+    class Forest(RandomForestRegressor):
+        """Scores its threads, or zero in another process."""
+
+        def fit(self, X, y):
+            self.threads_ = effective_n_jobs(self.n_jobs) * (os.getpid() == caller)
+            return self
+
+        def predict(self, X):
+            return np.full(len(X), float(self.max_depth))
+
+        def score(self, X, y):
+            return self.threads_
+
+    caller, X = os.getpid(), np.zeros((50_000, 2))
+    settings = {"n_iter": None, "max_time": 60, "n_jobs": 2, "error_score": "raise", **settings}
+    return SwarmSearchCV(Forest(n_jobs=n_jobs), {"max_depth": [1, 2]}, **settings).fit(X, X[:, 0])
+
+
+@two_cores
+@pytest.mark.usefixtures("nothing_set")
+@pytest.mark.parametrize("feature", ["plain", "checkpoint", "ensemble"])
+def test_a_few_large_fits_run_one_at_a_time_on_all_cores(feature, monkeypatch, tmp_path):
+    monkeypatch.setattr(Trial, "timing", lambda *_: Timing(seconds=5, growth=1))
+    settings = {
+        "checkpoint": {"checkpoint": tmp_path},
+        "ensemble": {"ensemble": True, "scoring": "neg_mean_squared_error"},
+    }
+    search = few_large_fits(**settings.get(feature, {}))
+    assert search.best_estimator_.threads_ == 2
+    assert feature == "ensemble" or set(search.cv_results_["mean_test_score"]) == {2}
+
+
+@two_cores
+@pytest.mark.usefixtures("nothing_set")
+@pytest.mark.parametrize(
+    ("seconds", "settings"), [(0.1, {}), (5, {"n_jobs": 1}), (5, {"fit_timeout": 50})]
+)
+def test_quick_fits_and_the_users_threads_and_timeouts_keep_the_workers(
+    seconds, settings, monkeypatch
+):
+    monkeypatch.setattr(Trial, "timing", lambda *_: Timing(seconds, growth=1))
+    assert set(few_large_fits(**settings).cv_results_["mean_test_score"]) == {0}

@@ -151,19 +151,19 @@ def test_a_booster_that_stops_early_in_any_way_keeps_its_rounds():
         (catboost.CatBoostRegressor(od_type="Iter"), {}, True),
         (catboost.CatBoostRegressor(), {"early_stopping_rounds": 5}, True),
     ]:
-        space, _, starts = suggest(model, X, TARGET, params=params)
-        names = {name.rpartition("__")[2] for name in [*space, *starts[0]]}
+        space, _, guide = suggest(model, X, TARGET, params=params)
+        names = {name.rpartition("__")[2] for name in [*space, *guide.starts()[0]]}
         assert names.isdisjoint(ROUNDS) == stops
 
 
 def test_a_network_reaches_a_large_target():
     model, _ = make("sklearn.neural_network", "MLPRegressor", {})
     prices = 2e4 * TARGET
-    model.set_params(**suggest(model, X, prices).starts[0])
+    model.set_params(**suggest(model, X, prices).guide.starts()[0])
     assert model.fit(X, prices).score(X, prices) > 0.8
 
 
 def test_a_boosters_first_start_has_trees_that_grow_with_the_rows():
     model, _ = make("lightgbm", "LGBMRegressor", {})
-    first = [suggest(model, np.zeros((n, 1))).starts[0] for n in (500, 20_000, 1_000_000)]
+    first = [suggest(model, np.zeros((n, 1))).guide.starts()[0] for n in (500, 20_000, 1_000_000)]
     assert [start["num_leaves"] for start in first] == [6, 71, 800]

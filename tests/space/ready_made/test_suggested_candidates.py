@@ -125,8 +125,8 @@ def test_the_corners_of_the_space_fit(case):
 def test_starts_are_distinct_and_complete_candidates_of_the_space(case):
     model, y = make(*case)
     for rows in (np.arange(12), np.arange(160), np.arange(12_000) % 160, np.arange(60_000) % 160):
-        ranges, _, starts = suggest(model, X[rows], y[rows])
-        space = Space(ranges)
+        ranges, _, guide = suggest(model, X[rows], y[rows])
+        space, starts = Space(ranges), guide.starts()
         assert len({space.key(start) for start in starts}) == len(starts)
         for start in starts:
             assert start.keys() == ranges.keys()

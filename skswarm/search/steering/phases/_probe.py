@@ -20,9 +20,10 @@ _FAILED_PROBES, _FAILED_SLOW_PROBES = 6, 2
 
 
 class Probe(TimedPhase):
-    def __init__(self, racing: Racing, budget: TimeBudget, depth: Depth) -> None:
+    def __init__(self, racing: Racing, budget: TimeBudget, depth: Depth, fewest: int) -> None:
+        """The `fewest` candidates run before any time is kept for a leader's refit."""
         super().__init__(racing, budget)
-        self._depth, self._waiting = depth, list[Entry]()
+        self._depth, self._fewest, self._waiting = depth, fewest, list[Entry]()
         screens = depth.may_screen and not depth.may_drop_folds
         self._fold = budget.workload.largest_fold if screens else 0
 
@@ -58,7 +59,7 @@ class Probe(TimedPhase):
 
     def on_outcome(self) -> Phase:
         late = self.budget.elapsed() >= _PROBING_SHARE * self.budget.seconds
-        if len(self._waiting) >= (1 if late else _PROBES):
+        if len(self._waiting) >= (self._fewest if late else _PROBES):
             return self if self.stranded() else self._successor()
         failed = self.ledger.n_finished >= (_FAILED_SLOW_PROBES if late else _FAILED_PROBES)
         return TimedRacing(self.racing, self.budget) if failed and not self._waiting else self

@@ -12,6 +12,9 @@ from skswarm.search.steering._time_budget import TimeBudget
 from skswarm.search.steering.phases._phase import Phase
 from skswarm.search.steering.phases._racing import Racing
 
+# Where every candidate would overrun, one that needs only this share of the time is preferred.
+_FAR_QUICKER = 0.5
+
 
 class TimedPhase(Phase):
     def __init__(self, racing: Racing, budget: TimeBudget) -> None:
@@ -52,8 +55,17 @@ class TimedPhase(Phase):
         return self.budget.affords_more(candidate, folds, self.held(), len(self.board.queue))
 
     def is_too_slow(self, candidate: Candidate) -> bool:
-        """Tell whether it proved too slow to be the winner in time, while another is not."""
-        return self.overruns(candidate) and not all(map(self.overruns, self._contenders()))
+        """Tell whether it would overrun as the winner, while another would not, or far less."""
+        if not self.overruns(candidate):
+            return False
+        far_less = _FAR_QUICKER * self._seconds_to_win(candidate)
+        return any(
+            not self.overruns(other) or self._seconds_to_win(other) < far_less
+            for other in self._contenders()
+        )
+
+    def _seconds_to_win(self, candidate: Candidate) -> float:
+        return self.budget.reserve(candidate, self.missing_folds(candidate))
 
     def _contenders(self) -> Iterable[Candidate]:
         return filter(None, (self.leader(), *(entry.candidate for entry in self.waiting())))

@@ -11,6 +11,7 @@ from skswarm.search._records import Candidate
 from skswarm.search.steering._branches import Branch, Branches
 from skswarm.search.steering._helm import Proposal, Proposals
 from skswarm.search.steering._pace import Pace
+from skswarm.search.steering.proposers._ladder import first_start_in_time
 from skswarm.search.steering.proposers._swarms import Starts
 from skswarm.space._space import Params
 
@@ -46,6 +47,8 @@ def with_rescue(proposals: Proposals, branches: Branches, pace: Pace) -> Proposa
 
 def _smaller(candidate: Candidate, branch: Branch, pace: Pace) -> Iterator[Params]:
     """Whole numbers mostly count trees, leaves, layers or rounds, so fewer take less time."""
+    if start := first_start_in_time(branch, pace):
+        yield start
     space = branch.space
     origin = space.locate(candidate.params)
     inside = space.params_at(origin)

@@ -17,7 +17,7 @@ _FLOOR = 0.25
 # Added to the first branch's weight in a blend: it is listed first as the most promising.
 _HEAD_START = 0.2
 # A swarm needs about this many candidates to do better than long steps.
-_FEW_CANDIDATES = 14
+FEW_CANDIDATES = 14
 # What a candidate costs at the least, with the choosing of it.
 _LEAST_SECONDS = 0.01
 # Shares are worked out again when the finished candidates have grown by this factor.
@@ -77,10 +77,10 @@ class Portfolio:
 
     def _source(self, arm: Arm) -> Iterator[Proposal | None]:
         n_so_far, branch = len(arm.branch.candidates), arm.branch
-        if arm.strides is None or n_so_far >= _FEW_CANDIDATES or not self._pace.leader(branch):
+        if arm.strides is None or n_so_far >= FEW_CANDIDATES or not self._pace.leader(branch):
             return arm.swarm
         n_to_come = self._pace.candidates_left(branch) * self._shares.get(arm, 1.0)
-        return arm.strides if n_so_far + n_to_come < _FEW_CANDIDATES else arm.swarm
+        return arm.strides if n_so_far + n_to_come < FEW_CANDIDATES else arm.swarm
 
     def _by_need(self) -> list[Arm]:
         if len(self._arms) == 1:

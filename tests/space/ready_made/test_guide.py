@@ -1,0 +1,64 @@
+"""The work and the length of a ready-made candidate."""
+
+import numpy as np
+import pytest
+from sklearn.ensemble import GradientBoostingRegressor, RandomForestRegressor
+from sklearn.neural_network import MLPRegressor
+from sklearn.pipeline import make_pipeline
+
+from skswarm.space.ready_made._suggest import suggest
+
+X, y = np.zeros((100_000, 1)), np.resize([-1.0, 1.0], 100_000)
+
+
+def guide_of(package, name, **settings):
+    return suggest(getattr(pytest.importorskip(package), name)(**settings), X, y).guide
+
+
+@pytest.mark.parametrize(
+    ("package", "name", "settings", "rounds"),
+    [
+        ("lightgbm", "LGBMRegressor", {}, "n_estimators"),
+        ("lightgbm", "LGBMRegressor", {"num_iterations": 50, "max_depth": 12}, "num_iterations"),
+        ("xgboost", "XGBRegressor", {}, "n_estimators"),
+        ("xgboost", "XGBRegressor", {"max_leaves": 20}, "n_estimators"),
+        ("catboost", "CatBoostRegressor", {}, "iterations"),
+        ("catboost", "CatBoostRegressor", {"n_estimators": 200}, "n_estimators"),
+        ("sklearn.ensemble", "HistGradientBoostingRegressor", {}, "max_iter"),
+        ("sklearn.ensemble", "GradientBoostingRegressor", {}, "n_estimators"),
+    ],
+)
+def test_twice_the_rounds_are_nearly_twice_the_work(package, name, settings, rounds):
+    guide = guide_of(package, name, **settings)
+    start = guide.starts()[0]
+    longer = guide.resized(start, 2)
+    changed = {name for name in start if longer[name] != start[name]}
+    assert changed == {rounds, "learning_rate"} and longer[rounds] == 2 * start[rounds]
+    assert longer["learning_rate"] == 0.13  # 0.2 / 2**0.6
+    assert 1.8 < guide.work(longer) / guide.work(start) < 2
+    assert guide.work({}) > 0  # an untuned model may leave everything unset
+
+
+def test_resizing_stops_at_the_ends_of_the_ranges():
+    space, _, guide = suggest(make_pipeline(GradientBoostingRegressor()), X, y)
+    name = "gradientboostingregressor__n_estimators"
+    ends = [guide.resized(guide.starts()[0], factor)[name] for factor in (1e-3, 1e3)]
+    assert ends == [space[name].low, space[name].high]
+
+
+def test_rounds_that_are_not_searched_are_not_resized():
+    guide = guide_of("lightgbm", "LGBMRegressor", early_stopping_round=5)
+    assert guide.resized(guide.starts()[0], 2) is None
+    assert suggest(RandomForestRegressor(), X, y).guide.resized({}, 2) is None
+
+
+def test_a_wider_or_deeper_network_is_more_work():
+    guide = suggest(MLPRegressor(), X, y).guide
+    shapes = [100, 300, (100, 100)]
+    works = [guide.work({"hidden_layer_sizes": shape, "max_iter": 1}) for shape in shapes]
+    assert works == [200, 400, 400]
+
+
+def test_trees_are_sized_for_the_sample_on_which_they_are_compared():
+    guide = guide_of("lightgbm", "LGBMRegressor")
+    assert [g.starts()[0]["num_leaves"] for g in (guide, guide.on_a_sample(5000))] == [253, 80]
