@@ -16,7 +16,8 @@ from skswarm.optimize._evolution_strategy import EvolutionStrategy
 
 _LAST_STRETCH = 0.85  # of the budget; what follows belongs to the best population
 _HOPELESS = 30  # an attempt ends when it trails the record by this many times its own pace
-_WIDE = 0.2  # the first standard deviation of a global search, in widths of the box
+# The first standard deviation, in widths of the box: of a global search, and of one near the best.
+_WIDE, _NEAR = 0.2, 0.04
 _GENERATIONS_OF_A_LARGE_ONE = 16  # a dimension
 _TURNS = 10
 # In evaluations a dimension: a turn of descents, and the budgets that make a method worth starting.
@@ -106,11 +107,18 @@ class _Schedule:
         yield from self._evolve(population, 40 + 6 * self._run.n_dims)
 
     def _follow_the_trend(self) -> Search:
-        """A large population sees the trend of a rugged function."""
+        """A large population sees the trend of a rugged function, but may end a few dips off."""
+        run, record = self._run, self._run.best_value
+        yield from self._evolve_many(30, self._inner_point(), _WIDE)
+        while run.best_x is not None and run.best_value < record:
+            record = run.best_value
+            yield from self._evolve_many(15, run.best_x, _NEAR)
+
+    def _evolve_many(self, size_per_dim: int, centre: np.ndarray, spread: float) -> Search:
         run = self._run
-        size = min(int(self._left / _GENERATIONS_OF_A_LARGE_ONE), 50 * run.n_dims)
+        size = min(int(self._left / _GENERATIONS_OF_A_LARGE_ONE), size_per_dim * run.n_dims)
         if size >= 10 + 4 * run.n_dims:
-            yield from self._evolve(EvolutionStrategy(run, size, self._inner_point(), _WIDE))
+            yield from self._evolve(EvolutionStrategy(run, size, centre, spread))
 
     def _open(self) -> Search:
         """Solve a smooth or a separable function in few evaluations; on others, waste few."""
