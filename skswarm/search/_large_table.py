@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from skswarm.search._trial import Trial
@@ -14,6 +15,7 @@ from skswarm.search.fitting._job import Job
 from skswarm.search.steering._workload import LARGE_TABLE
 from skswarm.search.workers._backend import Backend
 from skswarm.search.workers._threads import spreads_over_cores
+from skswarm.space._space import Params
 
 # A fit gets cores until it takes only this share of the limit. The best model takes many times as
 # long as the first, and with one core it would not end in time.
@@ -31,6 +33,7 @@ _SMALLEST_SAMPLE = 10_000
 class Sample(NamedTuple):
     folds: Folds
     growth: float
+    relative_growth: Callable[[Params], float] | None = None
 
 
 def start_workers_early(search: Any, X: Any) -> None:
@@ -66,8 +69,12 @@ def adapt_to_large_table(
         return settings, None
     share = (_SAMPLE_SHARE * limit / seconds) ** (1 / timing.growth)
     n_rows = max(int(share * (count_rows(X) or 0)), _SMALLEST_SAMPLE)
-    guide = settings.guide and settings.guide.on_a_sample(n_rows)
-    return dataclasses.replace(settings, guide=guide), Sample(trial.split(n_rows), timing.growth)
+    folds, guide = trial.split(n_rows), settings.guide
+    if guide is None:
+        return settings, Sample(folds, timing.growth)
+    timed = guide.growth(trial.params, n_rows)
+    sample = Sample(folds, timing.growth, lambda params: guide.growth(params, n_rows) / timed)
+    return dataclasses.replace(settings, guide=guide.on_a_sample(n_rows)), sample
 
 
 def _is_large(X: Any) -> bool:

@@ -155,6 +155,7 @@ class Session:
             can_abandon=can_abandon,
             round_trip=self._backend.round_trip,
             growth=self._sample.growth if self._sample else usual_growth(n_rows),
+            relative_growth=self._sample.relative_growth if self._sample else None,
             n_workers=self._backend.n_concurrent,
             n_refits=int(min(settings.most_members, _USUAL_MEMBERS) or bool(settings.refit)),
             estimate_seconds=self.finisher.estimate_seconds,

@@ -40,7 +40,7 @@ class Trial:
         first = settings.untuned or next(iter(settings.initial), None)
         if first is None:
             first = settings.space.params_at(np.full(settings.space.n_dims, 0.5))
-        self._task = Task(settings.space.key(first), first, 0, 0, 0)
+        self.params, self._task = first, Task(settings.space.key(first), first, 0, 0, 0)
 
     def split(self, n_rows: int) -> Folds:
         """Return part of the first fold, with so many training rows."""

@@ -123,7 +123,7 @@ class TimeBudget:
         """Tell whether these folds and the refit would overrun, even on a hopeful reckoning."""
         fits, workload = candidate.outcomes.items(), self.workload
         each = min((o.fit_time + o.spared_time) / self._sizes[fold] for fold, o in fits)
-        factor = workload.refit_factor ** (1 / max(workload.growth, 1))
+        factor = workload.refit_factor(candidate.params, most_growth=1)
         if workload.growth <= 1:
             factor *= _HOPE
         needed = workload.span(each, folds) + (each * factor if workload.n_refits else 0.0)
@@ -142,18 +142,18 @@ class TimeBudget:
         if not costs.n_timings:
             return self.affords_a_start(branch, params, demand)
         worst = costs.longest * (_LEAST_SURPRISE + _SURPRISE / costs.n_timings)
-        if self._fits(worst, 1.0, demand):
+        if self._fits(params, worst, 1.0, demand):
             return True
         likely, deviation = costs.predict(params)
-        return self._fits(likely, math.exp(self._caution * deviation), demand)
+        return self._fits(params, likely, math.exp(self._caution * deviation), demand)
 
     def affords_a_start(self, branch: Branch, params: Params, demand: Demand) -> bool:
         if not branch.costs.n_timings:
-            return self._fits(self._guess(branch), _DOUBT_OF_A_NEW_MODEL, demand)
+            return self._fits(params, self._guess(branch), _DOUBT_OF_A_NEW_MODEL, demand)
         likely, _ = branch.costs.predict(params)
         if branch.guide and branch.guide.knows_the_work:
-            return self._fits(likely * _MARGIN_OF_KNOWN_WORK, _DOUBT_OF_KNOWN_WORK, demand)
-        return self._fits(likely, _DOUBT_OF_A_START, demand)
+            return self._fits(params, likely * _MARGIN_OF_KNOWN_WORK, _DOUBT_OF_KNOWN_WORK, demand)
+        return self._fits(params, likely, _DOUBT_OF_A_START, demand)
 
     def _guess(self, branch: Branch) -> float:
         """Return the seconds of a branch's first fit. The others show how quick the machine is."""
@@ -163,7 +163,7 @@ class TimeBudget:
         ratios = (other.first_seconds / other.expected_seconds for other in timed)
         return branch.expected_seconds * min(max(statistics.median(ratios), 0.5), 2)
 
-    def _fits(self, likely: float, doubt: float, demand: Demand) -> bool:
+    def _fits(self, params: Params, likely: float, doubt: float, demand: Demand) -> bool:
         workload, left = self.workload, self.left() - self._wait(demand.n_queued)
         # A slow candidate is dropped after one fit, so only that fit needs the full margin.
         if not workload.can_abandon and likely * doubt + demand.held > left:
@@ -171,7 +171,7 @@ class TimeBudget:
         if demand.later or not workload.can_abandon:
             likely *= doubt**0.25
         as_winner = workload.span(likely, demand.later)
-        as_winner += self._ending(likely * workload.refit_factor)
+        as_winner += self._ending(likely * workload.refit_factor(params))
         return workload.span(likely, demand.first) + max(demand.held, as_winner) <= left
 
     def _wait(self, n_queued: int) -> float:

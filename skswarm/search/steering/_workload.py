@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from skswarm.search._records import Candidate
+from skswarm.space._space import Params
 
 USUAL_GROWTH = 1.5
 LARGE_TABLE = 50_000
@@ -32,6 +33,8 @@ class Workload:
     round_trip: float = 0.0
     # A fit's time grows with its rows to this power: about 1 for trees, and 2 for kernels.
     growth: float = USUAL_GROWTH
+    # A factor on that for one candidate. The time of large trees depends less on the rows.
+    relative_growth: Callable[[Params], float] | None = None
     # What follows the last refit: working out the score to expect.
     estimate_seconds: float = 0.0
 
@@ -46,14 +49,18 @@ class Workload:
         return [max(rows, 1) / most for rows in self.fold_rows]
 
     @cached_property
-    def refit_factor(self) -> float:
-        """How many times as long as the largest fold the refit takes."""
-        return (self.n_rows / max(*self.fold_rows, 1)) ** self.growth
+    def _rows_of_a_refit(self) -> float:
+        return self.n_rows / max(*self.fold_rows, 1)
+
+    def refit_factor(self, params: Params, most_growth: float = math.inf) -> float:
+        """Return how many times as long as the largest fold the refit takes."""
+        usual: float = self._rows_of_a_refit ** min(self.growth, most_growth)
+        return usual * self.relative_growth(params) if self.relative_growth else usual
 
     def refit_seconds(self, candidate: Candidate) -> float:
         fold, outcome = max(candidate.outcomes.items(), key=lambda fit: self.fold_rows[fit[0]])
         seconds = outcome.fit_time + outcome.spared_time
-        return seconds * self.refit_factor / self.sizes[fold] ** self.growth
+        return seconds * self.refit_factor(candidate.params) / self.sizes[fold] ** self.growth
 
     def span(self, seconds: float, folds: Sequence[int]) -> float:
         """Return how long the workers take over these folds, if the largest takes `seconds`."""

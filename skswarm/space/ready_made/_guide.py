@@ -49,6 +49,11 @@ class Guide:
         n_steps = positive(values.get(effort.length)) or effort.usual_length
         return effort.work(n_steps, values, self.data)
 
+    def growth(self, params: Mapping[str, Any], n_rows: int) -> float:
+        """Return how many times the work on all the rows is that on `n_rows` of them."""
+        few = replace(self, data=replace(self.data, n_rows=n_rows))
+        return self.work(params) / few.work(params)
+
     def resized(self, params: Mapping[str, Any], factor: float) -> dict[str, Any] | None:
         """Return the candidate with `factor` times the steps, as far as its ranges allow."""
         effort, values = self.family.effort, self._values(params)

@@ -19,13 +19,17 @@ def clock(monkeypatch):
     stop_the_clock(monkeypatch)
 
 
-def booster(seconds, power=0.3, best_rounds=math.inf):
-    """Untuned, it takes `seconds` on all the rows. Its time grows by this `power` of the leaves."""
+def booster(seconds, power=0.15, best_rounds=math.inf):
+    """Untuned, it takes `seconds` on all the rows. Its time grows by this `power` of the leaves.
+
+    As with real trees, each leaf also costs something whatever the rows.
+    """
 
     class Booster(HistGradientBoostingRegressor):
         def fit(self, X, y):
-            size = self.max_iter / 100 * (self.max_leaf_nodes / 31) ** power
-            Clock.now += seconds * size * len(X) / 100_000
+            leaves = self.max_leaf_nodes / 31
+            size = (leaves**power * len(X) + leaves * 8000) / 108_000
+            Clock.now += seconds * size * self.max_iter / 100
             self.n_rows_ = len(X)
             return self
 
@@ -53,7 +57,7 @@ def test_large_trees_win_inside_the_limit_however_slow_the_untuned_model(seconds
 
 
 def test_where_every_candidate_would_overrun_a_quick_one_is_refitted():
-    found = search(booster(40), 15)
+    found = search(booster(26), 15)
     assert found.best_index_ > 0 and Clock.now < 22
 
 
@@ -84,3 +88,8 @@ def test_resized_candidates_stay_inside_the_space_of_a_pipeline(settings):
     assert len(table["params"]) > 2 and Clock.now <= 40
     for params in table["params"][1:]:
         assert all(space[name].low <= value <= space[name].high for name, value in params.items())
+
+
+def test_after_a_sample_the_refit_of_large_trees_gets_most_of_the_time_left():
+    found = search(booster(8), 15)
+    assert "sample" in found.summary() and found.refit_time_ > 7.5 and Clock.now <= 15
