@@ -68,7 +68,8 @@ class Guide:
 
     def _values(self, params: Mapping[str, Any]) -> dict[str, Any]:
         given = {name: params.get(self._spelling(name)) for name in self.ranges}
-        return {**self.own.params, **given}
+        # A subclass may fix a parameter in its constructor.
+        return {**vars(self.own.model), **self.own.params, **given}
 
     def _spelling(self, name: str) -> str:
         return self.prefix + self.own.spelling(name)

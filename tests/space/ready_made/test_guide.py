@@ -59,6 +59,14 @@ def test_a_wider_or_deeper_network_is_more_work():
     assert works == [200, 400, 400]
 
 
+def test_a_subclass_that_fixes_its_layers_has_their_work():
+    class Fixed(MLPRegressor):
+        def __init__(self, alpha=1e-4, max_iter=10):
+            super().__init__(hidden_layer_sizes=(50,), alpha=alpha, max_iter=max_iter)
+
+    assert suggest(Fixed(), X, y).guide.work({"max_iter": 2}) == 300
+
+
 def test_trees_are_sized_for_the_sample_on_which_they_are_compared():
     guide = guide_of("lightgbm", "LGBMRegressor")
     assert [g.starts()[0]["num_leaves"] for g in (guide, guide.on_a_sample(5000))] == [253, 80]
