@@ -131,11 +131,14 @@ def test_importances_of_nested_members_that_share_their_first_step():
     assert_allclose(search.feature_importances_, voting.weights @ each)
 
 
-@pytest.mark.parametrize("space", [{"pick__k": [3, 4, 5]}, {"model": [TREE, LogisticRegression()]}])
+SEEDED_TREE = clone(TREE).set_params(random_state=0)
+
+
+@pytest.mark.parametrize(
+    "space", [{"pick__k": [3, 4, 5]}, {"model": [SEEDED_TREE, LogisticRegression()]}]
+)
 def test_no_importances_on_other_columns_or_from_members_without(space):
-    model = Pipeline(
-        [("pick", SelectKBest(k=5)), ("model", clone(TREE).set_params(random_state=0))]
-    )
+    model = Pipeline([("pick", SelectKBest(k=5)), ("model", SEEDED_TREE)])
     search = blended(model, space).fit(X, Y)
     assert len(search.ensemble_.estimators_) > 1 and not hasattr(search, "feature_importances_")
 
