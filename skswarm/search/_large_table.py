@@ -72,7 +72,7 @@ def adapt_to_large_table(
     folds, guide = trial.split(n_rows), settings.guide
     if guide is None:
         return settings, Sample(folds, timing.growth)
-    timed = guide.growth(trial.params, n_rows)
+    timed = guide.growth(trial.task.params, n_rows)
     sample = Sample(folds, timing.growth, lambda params: guide.growth(params, n_rows) / timed)
     return dataclasses.replace(settings, guide=guide.on_a_sample(n_rows)), sample
 

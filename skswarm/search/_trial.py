@@ -40,7 +40,7 @@ class Trial:
         first = settings.untuned or next(iter(settings.initial), None)
         if first is None:
             first = settings.space.params_at(np.full(settings.space.n_dims, 0.5))
-        self.params, self._task = first, Task(settings.space.key(first), first, 0, 0, 0)
+        self.task = Task(settings.space.key(first), first, 0, 0, 0)
 
     def split(self, n_rows: int) -> Folds:
         """Return part of the first fold, with so many training rows."""
@@ -64,7 +64,7 @@ class Trial:
         folds = self.split(int(share * self._n_rows))
         # Several threads would wait for the core on which the workers are starting.
         with autolog_paused(), native_threads(1):
-            outcome = dataclasses.replace(self._job, folds=folds, step_cache=None).run(self._task)
+            outcome = dataclasses.replace(self._job, folds=folds, step_cache=None).run(self.task)
         return max(outcome.fit_time, 1e-6) if outcome.status == "ok" else None
 
 

@@ -42,7 +42,6 @@ class Settings:
     estimator: Any
     param_distributions: Mapping[str, Any] | Sequence[Mapping[str, Any]]
     space: Space
-    ready_made: bool
     initial: Sequence[Params]
     # The estimator's own settings, where the space is ready-made.
     untuned: Params | None
@@ -81,6 +80,10 @@ class Settings:
     workers_per_fit: int = 1
     # By subspace, about how long its first fit will take, if that is known.
     first_seconds: Sequence[float] = ()
+
+    @property
+    def ready_made(self) -> bool:
+        return self.guide is not None
 
     @property
     def deadline(self) -> float:
@@ -124,7 +127,6 @@ def read_settings(
         untuned=untuned,
         guide=guide,
         param_distributions=written,
-        ready_made=ready_made,
         most_members=math.inf if ensemble is True or ensemble is np.True_ else int(ensemble),
         asynchronous_was_auto=asynchronous == "auto",
         algorithm=choose_algorithm(arguments["algorithm"], automatic_algorithm),
