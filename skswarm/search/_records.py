@@ -61,6 +61,7 @@ class Outcome:
 class Candidate:
     key: Key
     params: Params
+    # Its place among the proposals; once the search has ended, in `cv_results_`.
     row: int
     iteration: int
     outcomes: dict[int, Outcome] = field(default_factory=dict)
@@ -115,6 +116,11 @@ class Ledger:
 
     def rows(self) -> list[Candidate]:
         return [candidate for candidate in self.candidates.values() if candidate.outcomes]
+
+    def renumber(self) -> None:
+        """Give each candidate its row in the results, which lack those with no finished fit."""
+        for row, candidate in enumerate(self.rows()):
+            candidate.row = row
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,7 @@ class Judge:
         n_beaten = sum(candidate.status == "stopped" for candidate in candidates)
         self.finish_all(candidates)
         excused = self.salvage(error_score)
+        ledger.renumber()
         return Findings(
             rows=ledger.rows(),
             n_splits=ledger.n_splits,
