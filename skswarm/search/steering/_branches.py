@@ -35,6 +35,11 @@ class Branch:
     def iteration(self) -> int:
         return self.candidates[-1].iteration if self.candidates else 0
 
+    @property
+    def knows_the_work(self) -> bool:
+        """Whether a formula tells how a candidate's time follows its settings."""
+        return self.guide is not None and self.guide.family.effort is not None
+
     def best(self, count: int) -> list[Candidate]:
         """Return its best complete candidates."""
         scored = (c for c in self.candidates if c.status == "complete" and not math.isnan(c.score))

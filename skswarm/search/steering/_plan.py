@@ -137,7 +137,7 @@ class Plan:
             Portfolio(arms, branches, judge, pace, outlook).proposals(),
         )
         # A start that is sized to the time is likelier to win than the untuned model.
-        fewest = 2 if settings.guide and settings.guide.knows_the_work else 1
+        fewest = 2 if branches.all[0].knows_the_work else 1
         probe, patience = Probe(racing, budget, self._depth, fewest), settings.patience or math.inf
         helm = Helm(board, budget, probe, with_rescue(proposals, branches, pace), patience)
         return helm

@@ -22,7 +22,7 @@ _BOLD, _WASTED_SHARE = 0.9, 0.1
 # cost model's doubt about so distant a point would wrong it.
 _DOUBT_OF_A_START = 2.5
 # The same if its work is known, with the margin that it keeps for a refit.
-_DOUBT_OF_KNOWN_WORK, _MARGIN_OF_KNOWN_WORK = 1.3, 1.05
+_DOUBT_OF_KNOWN_WORK, _MARGIN_OF_KNOWN_WORK = 1.3, 1.12
 # The same for a model that has not run. It may be far better, which is worth a risk.
 _DOUBT_OF_A_NEW_MODEL = 1.5
 # No fit is taken to outlast the longest so far by more than this: at first, and after many.
@@ -33,8 +33,8 @@ _TOLERATED_SHARE = 0.06
 _HOPE = 0.88
 # Kept for ending the workers and building the results.
 _CLOSING_SHARE, _CLOSING_SECONDS_PER_FIT = 0.005, 5e-5
-# The share of the limit that is kept for choosing an ensemble.
-CHOOSING_SHARE = 0.03
+# The share of the limit that is kept for choosing an ensemble, once there are so many fits.
+CHOOSING_SHARE, _FITS_OF_A_FULL_CHOICE = 0.03, 20
 # Time is kept for a member's refit if that takes at most this share of the limit, times its weight.
 _WORTH_OF_A_MEMBER = 0.75
 
@@ -151,7 +151,7 @@ class TimeBudget:
         if not branch.costs.n_timings:
             return self._fits(params, self._guess(branch), _DOUBT_OF_A_NEW_MODEL, demand)
         likely, _ = branch.costs.predict(params)
-        if branch.guide and branch.guide.knows_the_work:
+        if branch.knows_the_work:
             return self._fits(params, likely * _MARGIN_OF_KNOWN_WORK, _DOUBT_OF_KNOWN_WORK, demand)
         return self._fits(params, likely, _DOUBT_OF_A_START, demand)
 
@@ -180,5 +180,6 @@ class TimeBudget:
 
     def _ending(self, refit_seconds: float) -> float:
         n_refits = self.workload.n_refits
-        choosing = CHOOSING_SHARE * self.seconds if n_refits > 1 else 0.0
+        share = CHOOSING_SHARE * min(self.n_timings / _FITS_OF_A_FULL_CHOICE, 1)
+        choosing = share * self.seconds if n_refits > 1 else 0.0
         return refit_seconds + choosing if n_refits else 0.0

@@ -37,10 +37,6 @@ class Guide:
                 starts.append(candidate)
         return [self.named(start) for start in starts]
 
-    @property
-    def knows_the_work(self) -> bool:
-        return self.family.effort is not None
-
     def work(self, params: Mapping[str, Any]) -> float:
         """Return a number that a candidate's time is roughly in proportion to."""
         if (effort := self.family.effort) is None:

@@ -44,7 +44,7 @@ def _starts(branch: Branch, guide: Guide, pace: Pace) -> Iterator[Params]:
 
 def _resized(branch: Branch, guide: Guide, judge: Judge, pace: Pace) -> Iterator[Params | None]:
     awaited, seen = list(branch.candidates), set[Candidate]()
-    while guide.knows_the_work and len(branch.candidates) < FEW_CANDIDATES:
+    while branch.knows_the_work and len(branch.candidates) < FEW_CANDIDATES:
         best = _best(branch, judge, pace)
         if best is None or best in seen or any(c.status == "running" for c in awaited):
             yield None
@@ -69,7 +69,7 @@ def _best(branch: Branch, judge: Judge, pace: Pace) -> Candidate | None:
 
 def first_start_in_time(branch: Branch, pace: Pace) -> Params | None:
     """None if its length cannot be chosen, or even the shortest would not end in time."""
-    if not (guide := branch.guide) or not guide.knows_the_work:
+    if not (guide := branch.guide) or not branch.knows_the_work:
         return None
     start = guide.starts()[0]
     if (longer := guide.resized(start, _ROOM_FOR_TWO)) is None:
