@@ -73,6 +73,8 @@ SUITES = {
         "births": Task(HELD_OUT, NUMBERS, 300_000, datasets.births),
         "clusters": Task(DESIGN, CLASSES, 200_000, datasets.clusters),
         "waves": Task(HELD_OUT, CLASSES, 1_000_000, datasets.waves),
+        "lab-values": Task(HELD_OUT, NUMBERS, 300_000, datasets.lab_values),
+        "spheres": Task(HELD_OUT, CLASSES, 400_000, datasets.spheres),
     },
     "tuners": {
         "svr-concrete": Task(DESIGN, NUMBERS, 500, _concrete, "svr"),
