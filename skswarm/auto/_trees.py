@@ -11,7 +11,11 @@ from skswarm.auto._contender import Contender, prefixed
 from skswarm.auto._preparation import with_mean_targets
 from skswarm.auto._problem import Problem
 from skswarm.space._space import Params
-from skswarm.space.ready_made._booster_starts import MANY_ROWS
+from skswarm.space.ready_made._booster_starts import (
+    MANY_ROWS,
+    penalty_of_large_trees,
+    share_of_columns,
+)
 from skswarm.space.ready_made._suggest import suggest
 
 # The share of `max_time` that a start's fit should stay under.
@@ -40,6 +44,7 @@ def booster(problem: Problem) -> Contender | None:
     if table.n_rows >= MANY_ROWS:  # few fits are to be had, and the untuned model never wins
         starts = [
             _start(problem, rounds, rate, root * width, rows_in_leaf=20, share_of_rows=1.0)
+            | {"reg_lambda": penalty_of_large_trees(classifies=problem.classifies)}
             for rounds, rate, width in ((150, 0.1, 0.8), (500, 0.05, 1.5))
         ]
     share = _LARGE_BOOSTER_SHARE if table.n_rows >= MANY_ROWS else _BOOSTER_SHARE
@@ -124,12 +129,13 @@ def _start(
     share_of_rows: float,
 ) -> Params:
     table = problem.table
+    n_columns = table.sparse_width or table.n_columns
     return {
         "n_estimators": rounds,
         "learning_rate": rate,
         "num_leaves": int(min(max(leaves, 4), 1024)),
         "min_child_samples": min(rows_in_leaf, table.n_rows // 20 + 2),
-        "colsample_bytree": 0.5 if table.n_columns > 20 else 0.8,
+        "colsample_bytree": share_of_columns(0.5 if table.n_columns > 20 else 0.8, n_columns),
         "subsample": share_of_rows,
         "reg_lambda": 1.0,
     }
@@ -164,4 +170,4 @@ def _in_time(start: Params, problem: Problem, share: float) -> Params:
     highest = 0.45 if rounds <= 25 and problem.table.n_rows >= MANY_ROWS else 0.3
     rate = min(start["learning_rate"] * start["n_estimators"] / rounds, highest)
     # Without the penalty, long steps make a classifier's probabilities run away.
-    return start | {"n_estimators": rounds, "learning_rate": rate, "reg_lambda": 1.0}
+    return {"reg_lambda": 1.0} | start | {"n_estimators": rounds, "learning_rate": rate}

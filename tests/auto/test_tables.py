@@ -8,7 +8,9 @@ from scipy import sparse
 from sklearn.linear_model import Ridge
 
 from skswarm.auto._columns import read_column
+from skswarm.auto._problem import Problem
 from skswarm.auto._table import read_table
+from skswarm.auto._trees import booster
 
 ROWS = np.random.default_rng(0).normal(size=(60, 3))
 TARGET = ROWS @ [1.0, 2.0, 3.0]
@@ -178,3 +180,11 @@ def test_a_model_that_would_outlast_the_limit_is_not_started():
     model = regressor(models=None, max_time=0.5).fit(X, np.arange(300.0))
     assert model.leaderboard_["model"] == ["linear"]
     assert "Left out extra_trees: max_time left no time for it" in model.summary()
+
+
+@pytest.mark.parametrize(("n_columns", "share"), [(3, 1), (10, 0.8), (30, 0.5)])
+def test_a_boosters_starts_leave_out_no_column_of_a_narrow_table(n_columns, share):
+    X = np.random.default_rng(0).normal(size=(200, n_columns))
+    problem = Problem(read_table(X, 0), X[:, 0], 0, None, False, 0, 60)
+    *_, start = booster(problem).starts
+    assert start.get("model__colsample_bytree", start.get("model__max_features")) == share

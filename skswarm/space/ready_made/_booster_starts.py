@@ -1,9 +1,11 @@
-"""Where to start a booster, by the number of rows."""
+"""Where to start a booster, by the size of the table."""
 
 from __future__ import annotations
 
 import math
 from typing import NamedTuple
+
+from sklearn.base import is_classifier
 
 from skswarm.space.ready_made._family import Own, Starts
 from skswarm.space.ready_made._gradients import units
@@ -12,6 +14,8 @@ from skswarm.space.ready_made._inputs import Inputs
 FEW_ROWS, MANY_ROWS = 2000, 50_000
 # From here on, large trees win more often than small ones.
 ROWS_FOR_LARGE_TREES = 10_000
+# A tree that sees fewer columns often lacks one that the others mean nothing without.
+_FEWEST_COLUMNS = 5
 
 
 class _Start(NamedTuple):
@@ -25,12 +29,22 @@ class _Start(NamedTuple):
     random_cuts: bool = False
 
 
-def _by_size(data: Inputs) -> list[_Start]:
+def share_of_columns(usual: float, n_columns: float) -> float:
+    return min(max(usual, _FEWEST_COLUMNS / max(n_columns, 1)), 1.0)
+
+
+def penalty_of_large_trees(*, classifies: bool) -> float:
+    """Labels are noisy however good the model, so leaves with few of them need more shrinking."""
+    return 25 if classifies else 5
+
+
+def _by_size(data: Inputs, *, classifies: bool) -> list[_Start]:
     n_rows, root = data.n_rows, math.sqrt(data.usable_rows)
     if n_rows >= MANY_ROWS:
+        penalty = penalty_of_large_trees(classifies=classifies)
         return [
-            _Start(70, 0.2, 0.8 * root, 20, 1, 0.8, 5),
-            _Start(160, 0.1, 1.3 * root, 20, 1, 0.8, 5),
+            _Start(70, 0.2, 0.8 * root, 20, 1, 0.8, penalty),
+            _Start(250, 0.1, root / 5, 20, 1, 0.8, penalty),
             _Start(300, 0.07, root / 20, 50, 1, 0.6, 10),  # for a target that is mostly noise
         ]
     small = _Start(300, 0.05, max(root / 10, 6), 10, 0.8, 0.4, 1)
@@ -53,12 +67,15 @@ def booster_starts(own: Own, data: Inputs) -> Starts:
             **dict.fromkeys(["min_child_samples", "min_samples_leaf"], start.rows_in_leaf),
             "min_child_weight": hessian * start.rows_in_leaf / 5,
             "subsample": start.share_of_rows,
-            **dict.fromkeys(["colsample_bytree", "max_features"], start.share_of_columns),
+            **dict.fromkeys(
+                ["colsample_bytree", "max_features"],
+                share_of_columns(start.share_of_columns, data.n_columns),
+            ),
             **dict.fromkeys(["reg_lambda", "l2_regularization"], hessian * start.l2_penalty),
             "reg_alpha": 0,
             "extra_trees": start.random_cuts,
         }
-        for start in _by_size(data)
+        for start in _by_size(data, classifies=is_classifier(own.model))
     ]
 
 

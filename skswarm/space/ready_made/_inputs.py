@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -47,6 +48,12 @@ class Inputs:
     def usable_rows(self) -> float:
         """The rows to size a model by: all of them, unless the fits get fewer than half."""
         return min(self.n_rows, 2 * self.fold_rows)
+
+    @property
+    def n_columns(self) -> float:
+        """Before any step. What is not a table yet, such as a list of texts, has very many."""
+        shape: tuple[int, ...] = getattr(self.X, "shape", ())
+        return shape[1] if len(shape) == 2 else math.inf
 
     @cached_property
     def weight(self) -> float:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 from sklearn.ensemble import GradientBoostingRegressor, RandomForestRegressor
 from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import make_pipeline
@@ -70,3 +71,31 @@ def test_a_subclass_that_fixes_its_layers_has_their_work():
 def test_trees_are_sized_for_the_sample_on_which_they_are_compared():
     guide = guide_of("lightgbm", "LGBMRegressor")
     assert [g.starts()[0]["num_leaves"] for g in (guide, guide.on_a_sample(5000))] == [253, 80]
+
+
+@pytest.mark.parametrize(
+    ("table", "shares"),
+    [
+        (np.zeros((600, 3)), [1, 1, 1, 1]),
+        (np.zeros((600, 10)), [0.5, 0.5, 0.7, 0.5]),
+        (sparse.csr_array((600, 50)), [0.4, 0.5, 0.7, 0.5]),
+        (["a text"] * 600, [0.4, 0.5, 0.7, 0.5]),
+    ],
+    ids=["narrow", "ten columns", "sparse", "texts"],
+)
+def test_the_trees_of_a_start_see_at_least_five_columns(table, shares):
+    starts = suggest(GradientBoostingRegressor(), table).guide.starts()
+    assert [start["max_features"] for start in starts] == shares
+
+
+def test_every_start_learns_a_target_that_needs_all_three_columns_at_once():
+    model = pytest.importorskip("lightgbm").LGBMRegressor(n_jobs=1, verbose=-1)
+    table = np.random.default_rng(0).integers(2, size=(500, 3))
+    target = table.all(axis=1) * 1.0
+    for start in suggest(model, table, target).guide.starts():
+        assert model.set_params(**start).fit(table, target).score(table, target) > 0.99
+
+
+def test_large_trees_are_penalised_more_for_classes_than_for_numbers():
+    guides = (guide_of("lightgbm", name) for name in ("LGBMClassifier", "LGBMRegressor"))
+    assert [guide.starts()[0]["reg_lambda"] for guide in guides] == [25, 5]
