@@ -1,5 +1,6 @@
 """Large fits get the cores that other workers leave idle."""
 
+import contextlib
 import math
 import os
 import queue
@@ -24,9 +25,11 @@ from skswarm import SwarmSearchCV
 from skswarm.search._records import Outcome, Task
 from skswarm.search._trial import Timing, Trial
 from skswarm.search.workers import _lending, _threads
+from skswarm.search.workers._backend import Backend
 from skswarm.search.workers._inbox import Inbox
 from skswarm.search.workers._joblib import private
 from skswarm.search.workers._lending import LendingPool
+from skswarm.search.workers._pools import SerialPool
 from skswarm.search.workers._threads import (
     joblib_threads,
     native_threads,
@@ -222,7 +225,7 @@ def test_only_a_model_with_open_threads_spreads_over_cores(model, searched, expe
     assert spreads_over_cores(model, searched) is expected
 
 
-def few_large_fits(n_jobs=None, **settings):
+def few_large_fits(n_jobs=None, workers=2, **settings):
     class Forest(RandomForestRegressor):
         """Scores its threads, or zero in another process."""
 
@@ -237,8 +240,9 @@ def few_large_fits(n_jobs=None, **settings):
             return self.threads_
 
     caller, X = os.getpid(), np.zeros((50_000, 2))
-    settings = {"n_iter": None, "max_time": 60, "n_jobs": 2, "error_score": "raise", **settings}
-    return SwarmSearchCV(Forest(n_jobs=n_jobs), {"max_depth": [1, 2]}, **settings).fit(X, X[:, 0])
+    settings = {"n_iter": None, "max_time": 60, "error_score": "raise", **settings}
+    search = SwarmSearchCV(Forest(n_jobs=n_jobs), {"max_depth": [1, 2]}, n_jobs=workers, **settings)
+    return search.fit(X, X[:, 0])
 
 
 @two_cores
@@ -265,3 +269,18 @@ def test_quick_fits_and_the_users_threads_and_timeouts_keep_the_workers(
 ):
     monkeypatch.setattr(Trial, "timing", lambda *_: Timing(seconds, growth=1))
     assert set(few_large_fits(**settings).cv_results_["mean_test_score"]) == {0}
+
+
+@pytest.mark.parametrize(("seconds", "at_once"), [(0.5, 8), (1.1, 4), (1.7, 2), (2.3, 2), (9, 1)])
+def test_eight_workers_form_groups_that_are_as_wide_as_a_fit_needs(seconds, at_once, monkeypatch):
+    pools = []
+
+    def open_pool(backend, job, inbox):
+        pools.append(backend.n_concurrent)
+        return contextlib.nullcontext(SerialPool(inbox, job.run))
+
+    monkeypatch.setattr(Trial, "timing", lambda *_: Timing(seconds, growth=1))
+    monkeypatch.setattr(Backend, "most_workers_per_fit", lambda *_: 8)
+    monkeypatch.setattr(Backend, "open", open_pool)
+    few_large_fits(workers=8)
+    assert pools == [at_once]
