@@ -22,7 +22,7 @@ _BOLD, _WASTED_SHARE = 0.9, 0.1
 # cost model's doubt about so distant a point would wrong it.
 _DOUBT_OF_A_START = 2.5
 # The same if its work is known, with the margin that it keeps for a refit.
-_DOUBT_OF_KNOWN_WORK, _MARGIN_OF_KNOWN_WORK = 1.3, 1.12
+_DOUBT_OF_KNOWN_WORK, _MARGIN_OF_KNOWN_WORK = 1.3, 1.08
 # The same for a model that has not run. It may be far better, which is worth a risk.
 _DOUBT_OF_A_NEW_MODEL = 1.5
 # No fit is taken to outlast the longest so far by more than this: at first, and after many.

@@ -35,7 +35,7 @@ def share_of_columns(usual: float, n_columns: float) -> float:
 
 def penalty_of_large_trees(*, classifies: bool) -> float:
     """Labels are noisy however good the model, so leaves with few of them need more shrinking."""
-    return 25 if classifies else 5
+    return 12 if classifies else 5
 
 
 def _by_size(data: Inputs, *, classifies: bool) -> list[_Start]:
@@ -44,8 +44,8 @@ def _by_size(data: Inputs, *, classifies: bool) -> list[_Start]:
         penalty = penalty_of_large_trees(classifies=classifies)
         return [
             _Start(70, 0.2, 0.8 * root, 20, 1, 0.8, penalty),
+            _Start(280, 0.3, 8, 50, 1, 0.7, 5),  # for columns whose effects just add up
             _Start(250, 0.1, root / 5, 20, 1, 0.8, penalty),
-            _Start(300, 0.07, root / 20, 50, 1, 0.6, 10),  # for a target that is mostly noise
         ]
     small = _Start(300, 0.05, max(root / 10, 6), 10, 0.8, 0.4, 1)
     random = _Start(300, 0.08, max(root / 10, 6), 5, 0.8, 0.5, 1, random_cuts=True)

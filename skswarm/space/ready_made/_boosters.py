@@ -45,7 +45,7 @@ def _leaves(own: Own, data: Inputs) -> Integer:
     depth = own["max_depth"] or 0
     by_rows = (2 if data.n_rows < MANY_ROWS else 4) * math.sqrt(data.n_rows)
     most = min(by_rows, 2 ** min(depth, 12) if depth > 0 else 4096)
-    return log_integer(min(max(int(most / 40), 4), 16) if most >= 8 else 2, 4096, at_most=most)
+    return log_integer(min(max(int(most / 40), 4), 8) if most >= 8 else 2, 4096, at_most=most)
 
 
 def _rows_in_leaf(low: int, data: Inputs) -> Integer:

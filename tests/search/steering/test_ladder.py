@@ -69,7 +69,7 @@ def test_more_time_buys_more_rounds_at_a_lower_rate():
 
 def test_lengthening_ends_once_it_does_not_help():
     rounds = search(booster(0.5, best_rounds=160), 200).cv_results_["param_max_iter"].tolist()
-    assert rounds[:6] == [100, 70, 250, 300, 210, 630] and 1500 not in rounds
+    assert rounds[:6] == [100, 70, 280, 250, 210, 630] and 1500 not in rounds
 
 
 def test_a_start_that_proves_too_slow_to_refit_is_shortened():
@@ -92,4 +92,4 @@ def test_resized_candidates_stay_inside_the_space_of_a_pipeline(settings):
 
 def test_after_a_sample_the_refit_of_large_trees_gets_most_of_the_time_left():
     found = search(booster(8), 15)
-    assert "sample" in found.summary() and found.refit_time_ > 7 and Clock.now <= 15
+    assert "sample" in found.summary() and found.refit_time_ > 7.5 and Clock.now <= 15

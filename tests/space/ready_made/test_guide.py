@@ -98,4 +98,4 @@ def test_every_start_learns_a_target_that_needs_all_three_columns_at_once():
 
 def test_large_trees_are_penalised_more_for_classes_than_for_numbers():
     guides = (guide_of("lightgbm", name) for name in ("LGBMClassifier", "LGBMRegressor"))
-    assert [guide.starts()[0]["reg_lambda"] for guide in guides] == [25, 5]
+    assert [guide.starts()[0]["reg_lambda"] for guide in guides] == [12, 5]
