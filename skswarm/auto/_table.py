@@ -43,6 +43,11 @@ class Table:
     identifiers: list[Any] = field(default_factory=list)
 
     @property
+    def width(self) -> int:
+        """The columns that a model gets, with the empty cells of a sparse matrix."""
+        return self.sparse_width or self.n_columns
+
+    @property
     def is_sparse(self) -> bool:
         return self.sparse_width > 0
 

@@ -82,9 +82,8 @@ def random_booster(problem: Problem) -> Contender | None:
 def extra_trees(problem: Problem) -> Contender:
     table = problem.table
     n_rows = min(table.n_rows, _MOST_ROWS_OF_A_TREE)
-    n_columns = table.sparse_width or table.n_columns
     leaf = 1 + n_rows // 5000
-    seconds = 1e-3 + n_rows * math.log2(n_rows) * (n_columns + 10) * 2.5e-9
+    seconds = 1e-3 + n_rows * math.log2(n_rows) * (table.width + 10) * 2.5e-9
     n_trees = int(min(max(_FOREST_SHARE * problem.max_time / seconds, _FEWEST_TREES), 64))
     start = {"n_estimators": n_trees, "max_features": 0.5, "min_samples_leaf": leaf}
     model = _of_kind(ensemble, "ExtraTrees", problem)(random_state=problem.seed)
@@ -129,13 +128,12 @@ def _start(
     share_of_rows: float,
 ) -> Params:
     table = problem.table
-    n_columns = table.sparse_width or table.n_columns
     return {
         "n_estimators": rounds,
         "learning_rate": rate,
         "num_leaves": int(min(max(leaves, 4), 1024)),
         "min_child_samples": min(rows_in_leaf, table.n_rows // 20 + 2),
-        "colsample_bytree": share_of_columns(0.5 if table.n_columns > 20 else 0.8, n_columns),
+        "colsample_bytree": share_of_columns(0.5 if table.n_columns > 20 else 0.8, table.width),
         "subsample": share_of_rows,
         "reg_lambda": 1.0,
     }
